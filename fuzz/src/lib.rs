@@ -1,0 +1,1 @@
+//! Problem generators, oracles and differential runs for the Tertium SMT solver.

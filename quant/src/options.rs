@@ -1,0 +1,8 @@
+//! The settings that engines read.
+
+/// Settings of the engines. The defaults suit every problem.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Varies the search; equal seeds give equal runs.
+    pub seed: u64,
+}

@@ -1,0 +1,1 @@
+//! An SMT solver for conjectures about recursive functions, datatypes and quantified axioms.

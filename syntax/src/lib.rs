@@ -1,0 +1,1 @@
+//! Parsers and printers of the Tertium SMT solver (internal).

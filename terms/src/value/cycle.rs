@@ -1,0 +1,169 @@
+//! Cyclic values as graphs, and their one form as terms.
+//!
+//! The term of a node is the unfolding of the minimal bisimilar graph, in which a node that is
+//! already on the path from the root becomes a back reference.
+
+use crate::{Constructor, Map, Op, Store, Term, Terms, deep, define_id};
+
+define_id! {
+    /// A node of a [`CycleGraph`].
+    pub struct CycleNode;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Label {
+    Undefined,
+    Leaf(Term),
+    Constructor(Constructor),
+}
+
+/// Constructor nodes that may form cycles, over leaves that are values of other sorts.
+#[derive(Default)]
+pub struct CycleGraph {
+    nodes: Vec<(Label, Vec<CycleNode>)>,
+    /// The nodes of the acyclic values that were added.
+    acyclic: Map<Term, CycleNode>,
+}
+
+impl CycleGraph {
+    /// A node to be given its content by [`define`](Self::define).
+    pub fn reserve(&mut self) -> CycleNode {
+        self.nodes.push((Label::Undefined, Vec::new()));
+        CycleNode::from_index(self.nodes.len() - 1)
+    }
+
+    /// Makes a reserved node the application of a constructor.
+    pub fn define(&mut self, node: CycleNode, constructor: Constructor, fields: Vec<CycleNode>) {
+        self.nodes[node.index()] = (Label::Constructor(constructor), fields);
+    }
+
+    /// The node of a value, cyclic or not.
+    pub fn add_value(&mut self, store: &Store, value: Term) -> CycleNode {
+        self.add_below(store, value, &mut Vec::new())
+    }
+
+    fn add_below(&mut self, store: &Store, value: Term, path: &mut Vec<CycleNode>) -> CycleNode {
+        if let Op::BackRef(_, levels) = store.op(value) {
+            return path[path.len() - 1 - levels as usize];
+        }
+        if let Some(&known) = self.acyclic.get(&value) {
+            return known;
+        }
+        let node = self.reserve();
+        if let Op::Construct(constructor) = store.op(value) {
+            path.push(node);
+            let fields = store.args(value).iter().map(|&field| deep(|| self.add_below(store, field, path))).collect();
+            path.pop();
+            self.define(node, constructor, fields);
+        } else {
+            self.nodes[node.index()].0 = Label::Leaf(value);
+        }
+        if !store.is_cyclic(value) {
+            self.acyclic.insert(value, node);
+        }
+        node
+    }
+
+    /// The values of the given nodes. Every node that they reach must be defined.
+    pub fn values(&self, store: &mut Store, roots: &[CycleNode]) -> Vec<Term> {
+        let class = self.bisimilarity_classes();
+        let mut unfolding = Unfolding { graph: self, class, depth: Map::default(), acyclic: Map::default() };
+        roots.iter().map(|&root| unfolding.term(store, root)).collect()
+    }
+
+    /// Refines the partition by labels until it is stable.
+    fn bisimilarity_classes(&self) -> Vec<usize> {
+        let mut class = vec![0; self.nodes.len()];
+        let mut count = 0;
+        loop {
+            let mut signatures: Map<(Label, Vec<usize>), usize> = Map::default();
+            let refine = |(label, fields): &(Label, Vec<CycleNode>)| {
+                let next = signatures.len();
+                *signatures.entry((*label, fields.iter().map(|field| class[field.index()]).collect())).or_insert(next)
+            };
+            class = self.nodes.iter().map(refine).collect();
+            if std::mem::replace(&mut count, signatures.len()) == signatures.len() {
+                return class;
+            }
+        }
+    }
+}
+
+struct Unfolding<'a> {
+    graph: &'a CycleGraph,
+    class: Vec<usize>,
+    /// The classes on the path from the root, with their depth.
+    depth: Map<usize, usize>,
+    acyclic: Map<usize, Term>,
+}
+
+impl Unfolding<'_> {
+    fn term(&mut self, store: &mut Store, node: CycleNode) -> Term {
+        let (label, fields) = &self.graph.nodes[node.index()];
+        let constructor = match *label {
+            Label::Leaf(value) => return value,
+            Label::Constructor(constructor) => constructor,
+            Label::Undefined => panic!("a reserved node was never defined"),
+        };
+        let (class, depth) = (self.class[node.index()], self.depth.len());
+        if let Some(&known) = self.acyclic.get(&class) {
+            return known;
+        }
+        if let Some(&above) = self.depth.get(&class) {
+            return store.make(Op::BackRef(store.constructor(constructor).sort, (depth - 1 - above) as u32), &[]);
+        }
+        self.depth.insert(class, depth);
+        let fields: Terms = fields.iter().map(|&field| deep(|| self.term(store, field))).collect();
+        self.depth.remove(&class);
+        let term = store.construct(constructor, &fields);
+        if !store.is_cyclic(term) {
+            self.acyclic.insert(class, term);
+        }
+        term
+    }
+}
+
+impl Store {
+    /// The value that a constructor builds from values, which may be cyclic.
+    pub fn construct_value(&mut self, constructor: Constructor, fields: &[Term]) -> Term {
+        let term = self.construct(constructor, fields);
+        if !self.is_cyclic(term) {
+            return term;
+        }
+        let mut graph = CycleGraph::default();
+        let root = graph.add_value(self, term);
+        graph.values(self, &[root])[0]
+    }
+
+    /// The numbered field of a constructor value, which may be cyclic.
+    pub fn field_value(&mut self, value: Term, field: usize) -> Term {
+        let term = self.arg(value, field);
+        if !self.is_cyclic(term) {
+            return term;
+        }
+        let mut graph = CycleGraph::default();
+        let root = graph.add_value(self, value);
+        graph.values(self, &[graph.nodes[root.index()].1[field]])[0]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{ConstructorSpec, Field, Sort, Store, Term};
+
+    #[test]
+    fn bisimilar_streams_are_one_term() {
+        let mut store = Store::new();
+        let datatype = store.declare_datatype("Stream", &[], true);
+        let stream = store.datatype_sort(datatype, &[]);
+        let fields = [("head", Sort::BOOL), ("tail", stream)].map(|(name, sort)| Field { name: name.into(), sort });
+        let spec = ConstructorSpec { name: "cons".into(), fields: fields.into() };
+        store.define_datatypes(vec![(datatype, vec![spec])]).unwrap();
+        let (cons, falses) = (store.constructors(stream)[0], store.default_value(stream));
+        assert_eq!(store.construct_value(cons, &[Term::FALSE, falses]), falses);
+        let other = store.construct_value(cons, &[Term::TRUE, falses]);
+        assert_ne!(other, falses);
+        assert_eq!(store.field_value(other, 1), falses);
+        assert_eq!(store.field_value(falses, 1), falses);
+    }
+}

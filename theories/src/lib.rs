@@ -1,0 +1,1 @@
+//! The quantifier-free core of the Tertium SMT solver (internal).
