@@ -10,6 +10,7 @@ mod build;
 mod datatype;
 mod display;
 mod sort;
+mod specification;
 mod substitute;
 mod symbol;
 mod traverse;
@@ -22,6 +23,7 @@ use smallvec::SmallVec;
 
 pub use datatype::{Constructor, ConstructorInfo, ConstructorSpec, Datatype, DatatypeInfo, Field};
 pub use sort::{Sort, SortKind};
+pub use specification::{Specification, Subject};
 pub use substitute::{SortSubstitution, Substitution};
 pub use symbol::{Role, Symbol, SymbolInfo};
 pub use typing::{MAX_BIT_WIDTH, SortError};
@@ -99,6 +101,9 @@ pub struct Store {
     sorts: sort::Sorts,
     symbols: symbol::Symbols,
     datatypes: datatype::Datatypes,
+    specifications: Vec<Specification>,
+    /// The polymorphic symbol of guarded terms, once there is one.
+    asserting: Option<Symbol>,
 }
 
 impl Default for Store {
@@ -120,6 +125,8 @@ impl Store {
             sorts: sort::Sorts::new(),
             symbols: symbol::Symbols::default(),
             datatypes: datatype::Datatypes::default(),
+            specifications: Vec::new(),
+            asserting: None,
         };
         store.make(Op::Bool(false), &[]);
         store.make(Op::Bool(true), &[]);

@@ -20,6 +20,12 @@ pub enum Role {
     Skolem(Term),
     /// A pass or an engine made it up. It is never shown in a model.
     Internal,
+    /// It attaches a guard to a term: see [`Store::asserting`].
+    Asserting,
+    /// It is the least predicate that satisfies its definition, which is monotone.
+    Inductive,
+    /// It is the greatest predicate that satisfies its definition, which is monotone.
+    Coinductive,
 }
 
 /// The signature of a symbol.
