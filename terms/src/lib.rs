@@ -3,6 +3,7 @@
 //! This crate is internal to Tertium and has no stable interface. Use the `tertium` crate.
 
 mod budget;
+mod eval;
 mod hash;
 mod id;
 mod linear;
@@ -11,11 +12,13 @@ mod number;
 mod op;
 mod problem;
 mod reason;
+mod rewrite;
 mod statistics;
 mod store;
 mod value;
 
 pub use budget::{Budget, Exhausted, Limits, TICKS_PER_MILLISECOND, resident_bytes};
+pub use eval::{EvalError, Evaluator, QuantifierOracle};
 pub use hash::{FastHasher, Map, Set, hash_of};
 pub use linear::Linear;
 pub use model::{Interpretation, Model, Table};
@@ -23,6 +26,7 @@ pub use number::Rational;
 pub use op::{BvOp, Numeral, Op, VarId};
 pub use problem::{Definition, Group, Problem, strongly_connected_components};
 pub use reason::Reason;
+pub use rewrite::Rewriter;
 pub use statistics::Statistics;
 pub use store::*;
 pub use value::{CycleGraph, CycleNode};

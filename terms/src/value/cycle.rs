@@ -127,12 +127,27 @@ impl Store {
     /// The value that a constructor builds from values, which may be cyclic.
     pub fn construct_value(&mut self, constructor: Constructor, fields: &[Term]) -> Term {
         let term = self.construct(constructor, fields);
-        if !self.is_cyclic(term) {
-            return term;
-        }
+        if self.is_cyclic(term) { self.minimal_cycle(term) } else { term }
+    }
+
+    /// The one form of a cyclic value that is spelled in any way.
+    pub fn minimal_cycle(&mut self, value: Term) -> Term {
         let mut graph = CycleGraph::default();
-        let root = graph.add_value(self, term);
+        let root = graph.add_value(self, value);
         graph.values(self, &[root])[0]
+    }
+
+    /// Whether a back reference inside the term leads to its root.
+    pub fn is_on_cycle(&self, term: Term) -> bool {
+        self.refers_to_level(term, 0)
+    }
+
+    fn refers_to_level(&self, term: Term, level: u32) -> bool {
+        let refers = |&arg: &Term| match self.op(arg) {
+            Op::BackRef(_, levels) => levels == level,
+            _ => deep(|| self.refers_to_level(arg, level + 1)),
+        };
+        self.is_cyclic(term) && self.args(term).iter().any(refers)
     }
 
     /// The numbered field of a constructor value, which may be cyclic.

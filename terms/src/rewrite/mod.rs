@@ -1,0 +1,83 @@
+//! The rewriter: cheap, local simplification to a normal form.
+//!
+//! Invariant: the result equals the input in every model, whatever the model chooses for the
+//! unspecified cases. The order of conjuncts and disjuncts is kept, since in a recursive
+//! definition an earlier one may guard a later one. Quantifiers keep their variables and hints.
+
+mod arithmetic;
+mod bitvec;
+mod boolean;
+mod structure;
+
+use crate::{Linear, Map, Op, Store, Term, Terms, deep};
+
+/// Rewrites terms of one store, remembering its results.
+#[derive(Clone, Default)]
+pub struct Rewriter {
+    cache: Map<Term, Term>,
+}
+
+impl Rewriter {
+    /// The normal form of a term.
+    pub fn rewrite(&mut self, store: &mut Store, term: Term) -> Term {
+        if store.args(term).is_empty() || store.is_constant(term) {
+            return term;
+        }
+        if let Some(&done) = self.cache.get(&term) {
+            return done;
+        }
+        let result = deep(|| self.rewrite_node(store, term));
+        self.cache.insert(term, result);
+        result
+    }
+
+    /// The number of terms rewritten so far: a measure of the work done.
+    pub fn work(&self) -> u64 {
+        self.cache.len() as u64
+    }
+
+    fn rewrite_node(&mut self, store: &mut Store, term: Term) -> Term {
+        let op = store.op(term);
+        match op {
+            // A branch that is not taken is not visited.
+            Op::Ite => {
+                if let Some(holds) = self.rewrite(store, store.arg(term, 0)).as_bool() {
+                    return self.rewrite(store, store.arg(term, if holds { 1 } else { 2 }));
+                }
+            }
+            // Nested sums are flattened from the top; from the leaves it would take quadratic time.
+            Op::Add => {
+                let Linear { mut terms, constant } = Linear::of(store, term);
+                terms.iter_mut().for_each(|(summand, _)| *summand = self.rewrite(store, *summand));
+                let mut sum = Linear::sum(store, terms);
+                sum.constant += constant;
+                return sum.to_term(store, store.sort(term));
+            }
+            _ => {}
+        }
+        let args: Terms = store.arg_list(term).iter().map(|&arg| self.rewrite(store, arg)).collect();
+        if op == Op::Call && matches!(store.op(args[0]), Op::Lambda(_)) {
+            let reduced = store.instance(args[0], &args[1..]);
+            return self.rewrite(store, reduced);
+        }
+        Self::step(store, op, &args)
+    }
+
+    /// The normal form of `op(args)`, for well-sorted arguments that are in normal form.
+    pub fn step(store: &mut Store, op: Op, args: &[Term]) -> Term {
+        let simplified = match op {
+            Op::Not => Some(store.not(args[0])),
+            Op::And | Op::Or => Some(boolean::junction(store, op, args)),
+            Op::Ite => Some(boolean::ite(store, args[0], args[1], args[2])),
+            Op::Eq => Some(boolean::equality(store, args[0], args[1])),
+            Op::Distinct => boolean::distinct(store, args),
+            Op::Forall(count) | Op::Exists(count) => args[count as usize].as_bool().map(Term::from_bool),
+            Op::Add | Op::Mul | Op::Le | Op::Lt | Op::Div | Op::IntDiv | Op::Mod | Op::ToReal | Op::ToInt => {
+                arithmetic::simplify(store, op, args)
+            }
+            Op::Bv(op) => bitvec::simplify(store, op, args),
+            _ => structure::simplify(store, op, args),
+        };
+        simplified.unwrap_or_else(|| store.make(op, args))
+    }
+}
