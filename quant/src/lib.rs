@@ -4,6 +4,8 @@
 
 mod engine;
 mod options;
+mod skolem;
 
 pub use engine::{Engine, Outcome};
 pub use options::Options;
+pub use skolem::Skolemiser;

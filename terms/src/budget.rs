@@ -100,6 +100,11 @@ impl Budget {
         self.stopped.as_ref()
     }
 
+    /// Why an exhausted budget is so.
+    pub fn exhaustion(&self) -> Reason {
+        self.stopped.clone().unwrap_or(Reason::TickLimit)
+    }
+
     /// Runs `work` with at most `ticks` of this budget.
     pub fn slice<T>(&mut self, ticks: u64, work: impl FnOnce(&mut Self) -> T) -> T {
         self.with_tick_limit(self.limit.min(self.spent.saturating_add(ticks)), work)

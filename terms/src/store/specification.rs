@@ -59,9 +59,7 @@ impl Store {
     /// The value and the guard, if the term was made by [`asserting`](Self::asserting).
     pub fn guarded(&self, term: Term) -> Option<(Term, Term)> {
         match (self.op(term), self.args(term)) {
-            (Op::Apply(symbol), &[value, guard]) if self.symbol(symbol).role == Role::Asserting => {
-                Some((value, guard))
-            }
+            (Op::Apply(symbol), &[value, guard]) if self.symbol(symbol).role == Role::Asserting => Some((value, guard)),
             _ => None,
         }
     }

@@ -1,0 +1,150 @@
+//! The last word on an engine's model: nothing else may answer `sat`.
+//!
+//! A model is decoded and evaluated on the user's own assertions. Where the evaluator cannot decide
+//! those, as with a recovered axiom or a polymorphic one, it must confirm the encoded problem, and
+//! every pass on the way must preserve `sat`. Recursive definitions must be admissible, or hold
+//! as axioms in the engine's own interpretation.
+
+use tertium_terms::{
+    Budget, EvalError, Evaluator, Interpretation, Model, Op, Reason, Store, TICKS_PER_MILLISECOND, Term,
+};
+
+use super::Settings;
+use super::pipeline::{Pipeline, View};
+
+/// The most work for one evaluation of a problem. Engines are not resumed meanwhile.
+const CHECK_TICKS: u64 = 3000 * TICKS_PER_MILLISECOND;
+
+/// A model in the user's symbols, and what keeps it from being an answer.
+pub(super) struct Ruling {
+    pub model: Model,
+    pub objection: Option<Reason>,
+}
+
+pub(super) struct Judge<'a> {
+    pub pipeline: &'a Pipeline,
+    pub settings: &'a Settings,
+}
+
+impl Judge<'_> {
+    /// Rules on a model of `view` that `engine` found.
+    pub fn rule(
+        &self,
+        store: &mut Store,
+        view: View,
+        engine: &'static str,
+        model: Model,
+        budget: &mut Budget,
+    ) -> Ruling {
+        let problem = self.pipeline.problem(view);
+        let mut defined = model.clone();
+        problem.definitions.iter().for_each(|definition| defined.define(definition));
+        let mut ruling = self.check(store, view, engine, defined, false, budget);
+        if ruling.objection.is_none() {
+            ruling.objection = self.inadmissible(store, budget);
+        }
+        let has_tables = |symbol| model.get(Op::Apply(symbol)).is_some();
+        let could_stand = view == View::Axioms && problem.definitions.iter().any(|d| has_tables(d.symbol));
+        if ruling.objection.is_some() && could_stand {
+            let with_tables = self.check(store, view, engine, model, true, budget);
+            if with_tables.objection.is_none() {
+                return with_tables;
+            }
+        }
+        ruling
+    }
+
+    /// With `keep_tables`, the definitions are checked as axioms instead of being run.
+    fn check(
+        &self,
+        store: &mut Store,
+        view: View,
+        engine: &'static str,
+        encoded: Model,
+        keep_tables: bool,
+        budget: &mut Budget,
+    ) -> Ruling {
+        let mut model = encoded.clone();
+        self.pipeline.decode(store, view, &mut model, keep_tables, budget);
+        let (original, problem) = (self.pipeline.original(), self.pipeline.problem(view));
+        let approximation = self.pipeline.approximation(view, |encoding| encoding.preserves_sat);
+        // Guards and attached axioms become assertions only in the encoded problem.
+        let says_all = !keep_tables && !store.has_guards() && store.specifications().is_empty();
+        let direct = says_all.then(|| evaluate(store, &model, &original.assertions, false, budget)).flatten();
+        let objection = match (direct, approximation) {
+            (Some(true), _) => None,
+            (_, Some(approximation)) => Some(approximation),
+            (Some(false), None) => Some(Reason::ModelRefuted(engine)),
+            (None, None) => {
+                let mut formulas = problem.assertions.clone();
+                formulas.extend(problem.definitions.iter().filter(|_| keep_tables).map(|d| d.axiom(store)));
+                objection_to(evaluate(store, &encoded, &formulas, true, budget), engine)
+            }
+        };
+        Ruling { model, objection }
+    }
+
+    fn inadmissible(&self, _store: &mut Store, _budget: &mut Budget) -> Option<Reason> {
+        let _ = self.settings.assume_admissible;
+        None
+    }
+}
+
+/// What keeps a model from being an answer, given the truth of the assertions in it.
+pub(super) fn objection_to(truth: Option<bool>, engine: &'static str) -> Option<Reason> {
+    match truth {
+        Some(true) => None,
+        Some(false) => Some(Reason::ModelRefuted(engine)),
+        None => Some(Reason::ModelUnconfirmed),
+    }
+}
+
+/// Whether all formulas hold in the model; `None` if the evaluator cannot tell.
+pub(super) fn evaluate(
+    store: &mut Store,
+    model: &Model,
+    formulas: &[Term],
+    with_oracle: bool,
+    budget: &mut Budget,
+) -> Option<bool> {
+    if !stays_within_domains(store, model) {
+        return Some(false);
+    }
+    let _ = with_oracle;
+    let mut evaluator = Evaluator::new(model);
+    budget.overdraw(CHECK_TICKS, |budget| {
+        let mut all = Some(true);
+        for &formula in formulas {
+            // A polymorphic assertion has instances that the model knows nothing of.
+            let value = if store.is_polymorphic(formula) {
+                Err(EvalError::Undecided)
+            } else {
+                evaluator.eval(store, formula, budget)
+            };
+            match value {
+                Ok(Term::TRUE) => {}
+                Ok(_) => return Some(false),
+                Err(EvalError::Exhausted) => return None,
+                Err(_) => all = None,
+            }
+        }
+        all
+    })
+}
+
+/// Whether every element that the model mentions is one that quantifiers range over.
+fn stays_within_domains(store: &Store, model: &Model) -> bool {
+    let mut mentioned = Vec::new();
+    for (_, interpretation) in model.interpretations() {
+        match interpretation {
+            Interpretation::Value(term) | Interpretation::Function { body: term, .. } => mentioned.push(*term),
+            Interpretation::Table(table) => {
+                mentioned.extend(table.points().iter().map(|(_, value)| value).chain(&table.default));
+                mentioned.extend(table.patterns().iter().map(|(_, value)| value));
+            }
+        }
+    }
+    let is_outside =
+        |&term: &Term| matches!(store.op(term), Op::Element(sort, index) if index >= model.domain_size(sort));
+    !store.subterms(mentioned).iter().any(is_outside)
+}

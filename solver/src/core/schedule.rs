@@ -1,0 +1,31 @@
+//! The table of engines: which problems each one runs on, and with what share of the time.
+
+use tertium_quant::{Engine, Options};
+use tertium_terms::Problem;
+
+use super::features::Features;
+use super::pipeline::View;
+
+/// An engine in one configuration.
+pub(super) struct Entry {
+    /// The name for `--engine` and `--stats`. Configurations of one engine may share it.
+    pub name: &'static str,
+    /// The form of the problem that it gets, and whose features `share` sees.
+    pub view: View,
+    /// Its weight among the running engines; 0 keeps it out unless the user names it. An engine
+    /// that is named gets any problem, and must give up on one that it cannot take.
+    pub share: fn(&Features) -> u32,
+    /// Makes the engine.
+    pub make: fn(Problem, &Options) -> Box<dyn Engine>,
+}
+
+/// Every engine. Of those that are equally far behind their share, the first runs.
+pub(super) const ENGINES: &[Entry] = &[];
+
+/// The names that can be forced, each once.
+pub(crate) fn engine_names() -> Vec<&'static str> {
+    let mut names: Vec<_> = ENGINES.iter().map(|entry| entry.name).collect();
+    names.sort_unstable();
+    names.dedup();
+    names
+}

@@ -1,0 +1,203 @@
+//! The assertion stack, and the results of its latest check.
+//!
+//! Names and their scopes belong to the front ends; here everything is an id in the store. All
+//! terms must be closed and well sorted, and formulas of sort Bool.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use tertium_terms::{
+    Budget, Definition, EvalError, Evaluator, Limits, Model, Problem, Reason, Statistics, Store, TICKS_PER_MILLISECOND,
+    Term,
+};
+
+use super::minimise::minimise;
+use super::pipeline::Pipeline;
+use super::scheduler::{self, Conclusion, Observer};
+use super::{Progress, Settings, Verdict};
+
+/// The most work for the value of one term.
+const VALUE_TICKS: u64 = 5000 * TICKS_PER_MILLISECOND;
+/// What one attempt to shrink a core may take beyond twice the check itself.
+const CORE_ATTEMPT_TICKS: u64 = 5 * TICKS_PER_MILLISECOND;
+/// The most work for shrinking one core.
+const CORE_TICKS: u64 = 1000 * TICKS_PER_MILLISECOND;
+
+/// The sizes of the stack's parts at a `push`.
+#[derive(Clone, Copy)]
+pub(super) struct Scope {
+    pub assertions: usize,
+    pub definitions: usize,
+}
+
+/// The latest check, until the stack changes.
+struct Latest {
+    conclusion: Conclusion,
+    assumptions: Vec<Term>,
+    /// Positions in `assumptions` that suffice for `unsat`, once known.
+    core: Option<Vec<usize>>,
+    ticks: u64,
+}
+
+/// A solver on the level of terms.
+#[derive(Default)]
+pub(crate) struct Session {
+    pub store: Store,
+    pub settings: Settings,
+    problem: Problem,
+    /// Definitions that no `pop` removes.
+    global_definitions: Vec<Definition>,
+    scopes: Vec<Scope>,
+    latest: Option<Latest>,
+    statistics: Statistics,
+    interrupt: Arc<AtomicBool>,
+    observer: Option<Observer>,
+}
+
+impl Session {
+    /// Adds a formula to the current scope.
+    pub fn assert(&mut self, formula: Term) {
+        self.latest = None;
+        self.problem.assertions.push(formula);
+    }
+
+    /// Adds definitions, which may call one another. Each symbol is defined once. `global` ones
+    /// outlive their scope.
+    pub fn define(&mut self, group: Vec<Definition>, global: bool) {
+        self.latest = None;
+        if global {
+            self.global_definitions.extend(group.iter().cloned());
+        }
+        self.problem.definitions.extend(group);
+    }
+
+    /// Opens a scope.
+    pub fn push(&mut self) {
+        self.latest = None;
+        self.scopes
+            .push(Scope { assertions: self.problem.assertions.len(), definitions: self.problem.definitions.len() });
+    }
+
+    /// Closes the innermost scope, or returns false if there is none.
+    pub fn pop(&mut self) -> bool {
+        let Some(scope) = self.scopes.pop() else { return false };
+        self.shrink_to(scope);
+        true
+    }
+
+    /// Removes all scopes and assertions, and the definitions that are not global.
+    pub fn reset_assertions(&mut self) {
+        self.scopes.clear();
+        self.shrink_to(Scope { assertions: 0, definitions: 0 });
+    }
+
+    fn shrink_to(&mut self, scope: Scope) {
+        self.latest = None;
+        self.problem.assertions.truncate(scope.assertions);
+        let mut removed = self.problem.definitions.split_off(scope.definitions);
+        removed.retain(|definition| self.global_definitions.iter().any(|global| global.symbol == definition.symbol));
+        self.problem.definitions.extend(removed);
+    }
+
+    /// The number of open scopes.
+    pub fn depth(&self) -> usize {
+        self.scopes.len()
+    }
+
+    /// The assertions and definitions in scope.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The flag that stops the running check, or else the next one. A check lowers it as it ends.
+    pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        self.interrupt.clone()
+    }
+
+    /// Sets who is told of progress, between slices of the engines.
+    pub fn observe(&mut self, observer: impl FnMut(&Progress) + Send + 'static) {
+        self.observer = Some(Box::new(observer));
+    }
+
+    fn budget(&self, ticks: u64) -> Budget {
+        let deadline = self.settings.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let limits = Limits { deadline, interrupts: vec![self.interrupt.clone()], memory: self.settings.memory };
+        Budget::with_limits(ticks.min(self.settings.ticks.unwrap_or(u64::MAX)), limits)
+    }
+
+    /// Checks the stack together with `assumptions`, which may be any formulas. To have named
+    /// assertions in a core, pass them here instead of asserting them.
+    pub fn check(&mut self, assumptions: &[Term]) -> Verdict {
+        let mut budget = self.budget(u64::MAX);
+        let (conclusion, core) = self.solve(assumptions, &mut budget);
+        self.interrupt.store(false, Ordering::Relaxed);
+        self.statistics.merge(&conclusion.statistics);
+        self.statistics.add("checks", 1);
+        self.statistics.add("ticks", budget.spent());
+        let verdict = conclusion.verdict.clone();
+        self.latest = Some(Latest { conclusion, assumptions: assumptions.to_vec(), core, ticks: budget.spent() });
+        verdict
+    }
+
+    fn solve(&mut self, assumptions: &[Term], budget: &mut Budget) -> (Conclusion, Option<Vec<usize>>) {
+        let mut problem = self.problem.clone();
+        problem.assertions.extend(assumptions);
+        let conclusion = match Pipeline::new(&mut self.store, problem, budget) {
+            Ok(pipeline) => scheduler::solve(&mut self.store, pipeline, &self.settings, budget, &mut self.observer),
+            Err(reason) => Conclusion::unknown(reason),
+        };
+        (conclusion, None)
+    }
+
+    /// The answer of the latest check, unless the stack has changed since.
+    pub fn verdict(&self) -> Option<&Verdict> {
+        self.latest.as_ref().map(|latest| &latest.conclusion.verdict)
+    }
+
+    /// The engine that answered the latest check.
+    pub fn engine(&self) -> Option<&'static str> {
+        self.latest.as_ref()?.conclusion.engine
+    }
+
+    /// The checked model after `sat`, or a candidate after `unknown` if there is one, with the
+    /// store for printing it. The conjecture's variables are its constants with `Role::Skolem`.
+    pub fn model(&mut self) -> Option<(&mut Store, &Model)> {
+        Some((&mut self.store, self.latest.as_ref()?.conclusion.model.as_ref()?))
+    }
+
+    /// The value of a term in that model, or `None` without one.
+    pub fn value(&mut self, term: Term) -> Option<Result<Term, EvalError>> {
+        let mut budget = self.budget(VALUE_TICKS);
+        let (store, model) = self.model()?;
+        Some(Evaluator::new(model).eval(store, term, &mut budget))
+    }
+
+    /// After `unsat`, the positions of assumptions that suffice for it, in order.
+    pub fn core(&mut self) -> Option<Vec<usize>> {
+        let mut latest = self.latest.take_if(|latest| latest.conclusion.verdict == Verdict::Unsat)?;
+        let core = latest.core.take().unwrap_or_else(|| {
+            let mut budget = self.budget(CORE_TICKS);
+            minimise((0..latest.assumptions.len()).collect(), |subset| {
+                let kept: Vec<Term> = subset.iter().map(|&position| latest.assumptions[position]).collect();
+                let attempt = 2 * latest.ticks + CORE_ATTEMPT_TICKS;
+                !budget.is_exhausted()
+                    && budget.slice(attempt, |budget| self.solve(&kept, budget).0.verdict == Verdict::Unsat)
+            })
+        });
+        self.latest = Some(Latest { core: Some(core.clone()), ..latest });
+        Some(core)
+    }
+
+    /// The counters of all checks so far.
+    pub fn statistics(&self) -> Statistics {
+        self.statistics.clone()
+    }
+
+    /// The problem after the pass of this name, among [`pass_names`](super::pass_names), or after
+    /// all passes for any other name.
+    pub fn dump(&mut self, pass: &str) -> Result<Problem, Reason> {
+        let mut budget = self.budget(u64::MAX);
+        Pipeline::after(&mut self.store, self.problem.clone(), pass, &mut budget)
+    }
+}
