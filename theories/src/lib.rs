@@ -1,1 +1,3 @@
 //! The quantifier-free core of the Tertium SMT solver (internal).
+
+pub mod sat;
