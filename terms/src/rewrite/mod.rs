@@ -9,7 +9,10 @@ mod bitvec;
 mod boolean;
 mod structure;
 
-use crate::{Linear, Map, Op, Store, Term, Terms, deep};
+use crate::{Budget, Exhausted, Linear, Map, Op, Store, Term, deep};
+
+/// The cost of rewriting one node.
+const TICKS_PER_NODE: u64 = 15;
 
 /// Rewrites terms of one store, remembering its results.
 #[derive(Clone, Default)]
@@ -20,15 +23,22 @@ pub struct Rewriter {
 impl Rewriter {
     /// The normal form of a term.
     pub fn rewrite(&mut self, store: &mut Store, term: Term) -> Term {
+        self.rewrite_within(store, term, &mut Budget::unlimited()).unwrap_or(term)
+    }
+
+    /// The normal form of a term, if the budget allows. Work that was done is kept.
+    pub fn rewrite_within(&mut self, store: &mut Store, term: Term, budget: &mut Budget) -> Result<Term, Exhausted> {
         if store.args(term).is_empty() || store.is_constant(term) {
-            return term;
+            return Ok(term);
         }
         if let Some(&done) = self.cache.get(&term) {
-            return done;
+            return Ok(done);
         }
-        let result = deep(|| self.rewrite_node(store, term));
+        let result = deep(|| self.rewrite_node(store, term, budget))?;
         self.cache.insert(term, result);
-        result
+        let words = store.number(result).map_or(1, |number| number.words());
+        budget.spend(TICKS_PER_NODE + store.args(result).len() as u64 + words * words)?;
+        Ok(result)
     }
 
     /// The number of terms rewritten so far: a measure of the work done.
@@ -36,31 +46,36 @@ impl Rewriter {
         self.cache.len() as u64
     }
 
-    fn rewrite_node(&mut self, store: &mut Store, term: Term) -> Term {
+    fn rewrite_node(&mut self, store: &mut Store, term: Term, budget: &mut Budget) -> Result<Term, Exhausted> {
         let op = store.op(term);
         match op {
             // A branch that is not taken is not visited.
             Op::Ite => {
-                if let Some(holds) = self.rewrite(store, store.arg(term, 0)).as_bool() {
-                    return self.rewrite(store, store.arg(term, if holds { 1 } else { 2 }));
+                if let Some(holds) = self.rewrite_within(store, store.arg(term, 0), budget)?.as_bool() {
+                    return self.rewrite_within(store, store.arg(term, if holds { 1 } else { 2 }), budget);
                 }
             }
             // Nested sums are flattened from the top; from the leaves it would take quadratic time.
             Op::Add => {
                 let Linear { mut terms, constant } = Linear::of(store, term);
-                terms.iter_mut().for_each(|(summand, _)| *summand = self.rewrite(store, *summand));
+                for (summand, _) in &mut terms {
+                    *summand = self.rewrite_within(store, *summand, budget)?;
+                }
                 let mut sum = Linear::sum(store, terms);
                 sum.constant += constant;
-                return sum.to_term(store, store.sort(term));
+                return Ok(sum.to_term(store, store.sort(term)));
             }
             _ => {}
         }
-        let args: Terms = store.arg_list(term).iter().map(|&arg| self.rewrite(store, arg)).collect();
+        let mut args = store.arg_list(term);
+        for arg in &mut args {
+            *arg = self.rewrite_within(store, *arg, budget)?;
+        }
         if op == Op::Call && matches!(store.op(args[0]), Op::Lambda(_)) {
             let reduced = store.instance(args[0], &args[1..]);
-            return self.rewrite(store, reduced);
+            return self.rewrite_within(store, reduced, budget);
         }
-        Self::step(store, op, &args)
+        Ok(Self::step(store, op, &args))
     }
 
     /// The normal form of `op(args)`, for well-sorted arguments that are in normal form.

@@ -71,6 +71,7 @@ pub(super) struct Datatypes {
     expanded: Map<Sort, Box<[Constructor]>>,
     /// Instances that were made before their datatype was defined.
     waiting: Vec<Sort>,
+    has_irregular: bool,
 }
 
 impl Store {
@@ -89,6 +90,7 @@ impl Store {
         let members: Vec<Datatype> = group.iter().map(|(datatype, _)| *datatype).collect();
         let mut fields = group.iter().flat_map(|(_, specs)| specs).flat_map(|spec| &spec.fields);
         let is_regular = fields.all(|field| self.recurs_regularly(field.sort, &members));
+        self.datatypes.has_irregular |= !is_regular;
         for (datatype, constructors) in group {
             let info = &mut self.datatypes.infos[datatype.index()];
             (info.constructors, info.is_regular) = (constructors, is_regular);
@@ -190,6 +192,11 @@ impl Store {
     #[inline]
     pub fn constructor(&self, constructor: Constructor) -> &ConstructorInfo {
         &self.datatypes.constructors[constructor.index()]
+    }
+
+    /// Whether any irregular datatype was declared.
+    pub fn has_irregular_datatypes(&self) -> bool {
+        self.datatypes.has_irregular
     }
 
     /// An irregular datatype that values of these sorts can hold. No engine takes such sorts.

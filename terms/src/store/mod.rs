@@ -68,6 +68,7 @@ const HAS_BACK_REF: u8 = 8;
 const HAS_DELAYED: u8 = 16;
 const HIGHER_ORDER: u8 = 32;
 const POLYMORPHIC: u8 = 64;
+const HAS_CARDINALITY: u8 = 128;
 
 #[derive(Clone)]
 struct Node {
@@ -172,7 +173,10 @@ impl Store {
             Op::Forall(_) | Op::Exists(_) => NOT_CONSTANT | HAS_QUANTIFIER,
             Op::BackRef(..) => NOT_CONSTANT | HAS_BACK_REF,
             Op::Delayed(_) => NOT_CONSTANT | HAS_DELAYED,
-            Op::Cardinality(bounded, _) if self.is_polymorphic_sort(bounded) => NOT_CONSTANT | POLYMORPHIC,
+            Op::Cardinality(bounded, _) if self.is_polymorphic_sort(bounded) => {
+                NOT_CONSTANT | HAS_CARDINALITY | POLYMORPHIC
+            }
+            Op::Cardinality(..) => NOT_CONSTANT | HAS_CARDINALITY,
             Op::Apply(symbol) if self.has_variable_sort_args(symbol) => NOT_CONSTANT | POLYMORPHIC,
             _ => NOT_CONSTANT,
         };
@@ -291,6 +295,12 @@ impl Store {
     #[inline]
     pub fn is_higher_order(&self, term: Term) -> bool {
         self.flags(term) & HIGHER_ORDER != 0
+    }
+
+    /// Whether the term is monomorphic and first-order, with no quantifier or cardinality bound.
+    #[inline]
+    pub fn is_plain_ground(&self, term: Term) -> bool {
+        self.flags(term) & (HAS_QUANTIFIER | HAS_CARDINALITY | HIGHER_ORDER | POLYMORPHIC) == 0
     }
 
     /// Whether a sort variable occurs in the term.
