@@ -8,6 +8,7 @@
 mod decode;
 mod error;
 pub mod limits;
+pub mod smtlib;
 mod source;
 
 pub use decode::TextReader;

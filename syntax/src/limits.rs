@@ -4,15 +4,14 @@
 /// How deep brackets may nest.
 pub const MAX_NESTING: usize = 1_000_000;
 
-/// How deep sorts may nest. Sorts are walked by plain recursion, so this is far below
-/// [`MAX_NESTING`].
+/// How deep a written sort may nest.
 pub const MAX_SORT_NESTING: usize = 200;
 
 /// How many digits a numeral may have. Conversion takes quadratic time.
 pub const MAX_NUMERAL_DIGITS: usize = 100_000;
 
 /// How wide a bit-vector may be.
-pub const MAX_BIT_WIDTH: u32 = 1 << 16;
+pub const MAX_BIT_WIDTH: u32 = tertium_terms::MAX_BIT_WIDTH;
 
 /// How long a chain of `include`s may be.
 pub const MAX_INCLUDE_DEPTH: usize = 64;
