@@ -1,6 +1,6 @@
 //! Rules for the connectives, if-then-else and equality.
 
-use super::{arithmetic, structure};
+use super::{arithmetic, bitvec, structure};
 use crate::{Op, Set, Sort, Store, Term, Terms};
 
 /// Nested junctions wider than this stay nested, or a long chain would flatten in quadratic time.
@@ -65,6 +65,7 @@ pub(super) fn equality(store: &mut Store, left: Term, right: Term) -> Term {
     let simplified = match store.sort(left) {
         Sort::BOOL => Some(equivalence(store, left, right)),
         Sort::INT | Sort::REAL => arithmetic::equality(store, left, right),
+        sort if store.bit_width(sort).is_some() => bitvec::equality(store, left, right),
         _ => structure::equality(store, left, right),
     };
     simplified.unwrap_or_else(|| ordered_equality(store, left, right))
