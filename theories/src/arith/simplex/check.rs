@@ -1,0 +1,103 @@
+//! The search for values within all bounds.
+
+use tertium_terms::{Budget, Exhausted};
+
+use super::{BoundId, Equation, Side, Simplex};
+use crate::arith::delta::Delta;
+use crate::arith::form::Var;
+
+/// Pivots in one check, beyond one for each variable, before Bland's rule takes over to end cycling.
+const PIVOTS_BEFORE_BLAND: usize = 200;
+const TICKS_PER_PIVOT: u64 = 20;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Feasibility {
+    Feasible,
+    /// These bounds have no rational solution.
+    Infeasible(Vec<BoundId>),
+}
+
+impl Simplex {
+    /// Brings every variable within its bounds, the smallest violated one first.
+    pub fn check(&mut self, budget: &mut Budget) -> Result<Feasibility, Exhausted> {
+        let mut result = Feasibility::Feasible;
+        while let Some(var) = self.suspects.pop_smallest() {
+            let Some((side, gap)) = self.violation(var) else { continue };
+            self.suspects.insert(var);
+            budget.spend(TICKS_PER_PIVOT + self.take_work())?;
+            let mut equation = std::mem::take(&mut self.equation);
+            self.write_row(var, &mut equation);
+            match self.choose_entering(&equation, side) {
+                Some(position) => {
+                    let (entering, coefficient) = &equation.summands[position];
+                    self.shift(*entering, &gap.times(&(&equation.scale / coefficient)));
+                    self.pivot(var, &mut equation, position);
+                    self.stalled_pivots += 1;
+                }
+                None => result = Feasibility::Infeasible(self.blocking_bounds(var, side, &equation)),
+            }
+            self.equation = equation;
+            if result != Feasibility::Feasible {
+                break;
+            }
+        }
+        self.stalled_pivots = 0;
+        budget.charge(self.take_work());
+        Ok(result)
+    }
+
+    /// The bound that a basic variable breaks, and the change that would bring it there.
+    #[inline]
+    fn violation(&mut self, var: Var) -> Option<(Side, Delta)> {
+        let variable = &self.variables[var.index()];
+        if !variable.is_basic || !variable.is_bounded() {
+            return None;
+        }
+        self.tableau.work += 1 + variable.definition.len() as u64;
+        let value = self.value(var);
+        [Side::Lower, Side::Upper].into_iter().find_map(|side| {
+            let bound = self.bound(var, side).filter(|bound| side.excludes(&bound.value, &value))?;
+            Some((side, &bound.value - &value))
+        })
+    }
+
+    /// Whether a nonbasic variable has room to move towards its bound on `side`.
+    #[inline]
+    fn can_approach(&self, var: Var, side: Side) -> bool {
+        self.bound(var, side).is_none_or(|bound| bound.value != self.values[var.index()])
+    }
+
+    /// The position of a variable that can repair the subject's bound on `broken`, and disturbs least.
+    fn choose_entering(&mut self, equation: &Equation, broken: Side) -> Option<usize> {
+        let follows_bland = self.stalled_pivots > PIVOTS_BEFORE_BLAND + self.variables.len();
+        let (mut best, mut best_score, mut ties) = (None, usize::MAX, 0);
+        for (position, (var, coefficient)) in equation.summands.iter().enumerate() {
+            if !self.can_approach(*var, broken.opposite().times(coefficient)) {
+                continue;
+            }
+            let score = if follows_bland { var.index() } else { self.disturbance(*var) };
+            if score < best_score {
+                (best, best_score, ties) = (Some(position), score, 1);
+            } else if score == best_score {
+                ties += 1;
+                if self.random.u32(0..ties) == 0 {
+                    best = Some(position);
+                }
+            }
+        }
+        best
+    }
+
+    /// An estimate of the rows and bounds that a pivot on `var` affects.
+    #[inline]
+    pub(super) fn disturbance(&self, var: Var) -> usize {
+        let variable = &self.variables[var.index()];
+        self.tableau.column_length(var) + variable.watchers.len() + usize::from(variable.is_bounded())
+    }
+
+    fn blocking_bounds(&self, var: Var, broken: Side, equation: &Equation) -> Vec<BoundId> {
+        let blockers = equation.summands.iter().map(|(var, weight)| (*var, broken.opposite().times(weight)));
+        let bounds = blockers.chain([(var, broken)]).map(|(var, side)| self.bound(var, side));
+        bounds.map(|bound| bound.expect("a blocked variable is at a bound").id).collect()
+    }
+}

@@ -1,0 +1,144 @@
+//! Bit-vectors, by bit-blasting into the SAT solver. Complete.
+//!
+//! Cheap operators become circuits when they are registered. Three things wait for a full
+//! assignment, since many problems are decided without them: multipliers and dividers, which are
+//! built once their values are wrong; the equalities of the e-graph, likewise; and the bit-level
+//! meaning of the conversions to and from integers.
+
+mod blast;
+mod circuit;
+mod conversion;
+
+use num_bigint::BigInt;
+use tertium_terms::{BvOp, Map, Op, Rational, Statistics, Store, Term};
+
+use crate::sat::{Lit, Search};
+use crate::theory::{Effort, TheorySolver};
+use crate::{Antecedent, Context, Step};
+use circuit::{Gates, Word};
+
+const TICKS_PER_VALUE: u64 = 30;
+
+/// The solver for bit-vectors.
+#[derive(Default)]
+pub struct BitVec {
+    words: Map<Term, Word>,
+    gates: Gates,
+    fresh_words: u64,
+    /// Products, quotients and remainders whose bits are not constrained yet.
+    postponed: Vec<Term>,
+    /// `ToNat` and `FromInt` terms that are not defined yet.
+    conversions: Vec<Term>,
+    /// The merges of this branch, and their number when each level opened.
+    equalities: Vec<(Term, Term, Antecedent)>,
+    levels: Vec<usize>,
+}
+
+impl BitVec {
+    fn word_value(&self, search: &Search, term: Term) -> Option<BigInt> {
+        let mut value = BigInt::ZERO;
+        for (position, &bit) in self.words.get(&term)?.iter().enumerate() {
+            value.set_bit(position as u64, search.is_true(bit));
+        }
+        Some(value)
+    }
+
+    /// Adds a clause for each merge whose sides have different bits.
+    fn enforce_equalities(&mut self, cx: &mut Context) {
+        cx.budget.charge(TICKS_PER_VALUE * self.equalities.len() as u64);
+        for position in 0..self.equalities.len() {
+            let (left, right, because) = self.equalities[position];
+            let (left, right) = (self.blast(cx, left), self.blast(cx, right));
+            if left.iter().zip(&right).any(|(&a, &b)| cx.value(a) != cx.value(b)) {
+                let mut clause: Vec<Lit> = cx.explain(&[because]).into_iter().map(|premise| !premise).collect();
+                clause.push(self.circuit(cx).equal(&left, &right));
+                cx.add_clause(&clause);
+            }
+        }
+    }
+
+    /// Builds the circuit of each postponed term whose value is wrong.
+    fn enforce_postponed(&mut self, cx: &mut Context) -> Step {
+        for position in (0..self.postponed.len()).rev() {
+            cx.budget.charge(4 * TICKS_PER_VALUE);
+            let term = self.postponed[position];
+            let [left, right, actual] = [cx.store.arg(term, 0), cx.store.arg(term, 1), term].map(|part| {
+                let value = self.word_value(cx.search(), part).expect("the term is blasted");
+                cx.store.bitvec(self.words[&part].len() as u32, &value)
+            });
+            if !matches!(cx.store.op(term), Op::Bv(op) if cx.store.fold_bitvec(op, &[left, right]) == Some(actual)) {
+                self.blast_postponed(cx, term)?;
+                self.postponed.remove(position);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl TheorySolver for BitVec {
+    fn register_atom(&mut self, cx: &mut Context, atom: Term, lit: Lit) {
+        let output = self.blast_atom(cx, atom);
+        cx.add_clause(&[!lit, output]);
+        cx.add_clause(&[lit, !output]);
+    }
+
+    fn register_term(&mut self, cx: &mut Context, term: Term) {
+        if cx.store.op(term) == Op::Bv(BvOp::ToNat) {
+            let facts = conversion::word_level_facts(cx.store, term);
+            cx.add_axiom(facts);
+            self.conversions.push(term);
+        } else {
+            self.blast(cx, term);
+        }
+    }
+
+    fn assert_literal(&mut self, _: &mut Context, _: Lit) -> Step {
+        Ok(())
+    }
+
+    fn assert_equal(&mut self, _: &mut Context, left: Term, right: Term, because: Antecedent) -> Step {
+        self.equalities.push((left, right, because));
+        Ok(())
+    }
+
+    fn propagate(&mut self, _: &mut Context) -> Step {
+        Ok(())
+    }
+
+    fn final_check(&mut self, cx: &mut Context, effort: Effort) -> Step {
+        if effort == Effort::Cheap {
+            self.enforce_equalities(cx);
+            return Ok(());
+        }
+        for term in std::mem::take(&mut self.conversions) {
+            let definition = conversion::definition(cx.store, term);
+            cx.add_axiom(definition);
+        }
+        self.enforce_postponed(cx)
+    }
+
+    fn push_level(&mut self) {
+        self.levels.push(self.equalities.len());
+    }
+
+    fn backtrack(&mut self, level: usize) {
+        if let Some(&count) = self.levels.get(level) {
+            self.equalities.truncate(count);
+            self.levels.truncate(level);
+        }
+    }
+
+    fn value(&self, _: &Store, search: &Search, term: Term) -> Option<Rational> {
+        self.word_value(search, term).map(Rational::from)
+    }
+
+    fn incompleteness(&self) -> Option<&'static str> {
+        None
+    }
+
+    fn report(&self, statistics: &mut Statistics) {
+        if !self.words.is_empty() {
+            statistics.add("bitvec.gates", self.gates.len() as u64);
+        }
+    }
+}
