@@ -69,6 +69,18 @@ impl Linear {
         self.terms.iter_mut().for_each(|(_, coefficient)| *coefficient *= factor);
     }
 
+    /// Adds `factor` times another combination.
+    pub fn add_scaled(&mut self, factor: &Rational, other: &Self) {
+        self.constant += factor * &other.constant;
+        for (term, coefficient) in &other.terms {
+            match self.terms.binary_search_by_key(term, |(own, _)| *own) {
+                Ok(position) => self.terms[position].1 += factor * coefficient,
+                Err(position) => self.terms.insert(position, (*term, factor * coefficient)),
+            }
+        }
+        self.terms.retain(|(_, coefficient)| !coefficient.is_zero());
+    }
+
     /// The value of the combination, given the values of all its terms.
     pub fn value(&self, values: &Map<Term, Rational>) -> Option<Rational> {
         self.terms.iter().try_fold(self.constant.clone(), |sum, (term, weight)| Some(sum + weight * values.get(term)?))
