@@ -102,14 +102,7 @@ impl Run<'_, '_> {
         };
         self.budget.spend(super::TICKS_PER_NODE * entries.len() as u64)?;
         entries.insert(0, (index, self.settle(args[2])?));
-        // The default is unique as long as the writes cover less than half of the indices.
-        Ok(match self.store.all_values(index_sort, self.model, 2 * entries.len() as u64) {
-            Some(indices) => {
-                let total = indices.into_iter().map(|index| (index, element_at(&entries, index))).collect();
-                self.store.total_array_value(sort, total)
-            }
-            None => self.store.array_value(sort, default, entries),
-        })
+        Ok(self.store.canonical_array(sort, index_sort, default, entries, self.model))
     }
 
     fn set(&mut self, op: Op, args: &[Term], sort: Sort) -> Evaluated {

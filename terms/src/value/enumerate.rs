@@ -68,9 +68,26 @@ impl Store {
         Some(tuples)
     }
 
+    /// As [`array_value`](Self::array_value), in the one form that equal arrays have in `model`.
+    pub fn canonical_array(
+        &mut self,
+        sort: Sort,
+        index_sort: Sort,
+        default: Term,
+        entries: Vec<(Term, Term)>,
+        model: &Model,
+    ) -> Term {
+        // The default is unique as long as the writes cover less than half of the indices.
+        let Some(indices) = self.all_values(index_sort, model, 2 * entries.len() as u64) else {
+            return self.array_value(sort, default, entries);
+        };
+        let element_at = |index| entries.iter().find(|(key, _)| *key == index).map_or(default, |&(_, element)| element);
+        self.total_array_value(sort, indices.into_iter().map(|index| (index, element_at(index))).collect())
+    }
+
     /// The array with an entry for every index. Its default is its most frequent element, which
     /// makes the form unique.
-    pub(crate) fn total_array_value(&mut self, sort: Sort, entries: Vec<(Term, Term)>) -> Term {
+    fn total_array_value(&mut self, sort: Sort, entries: Vec<(Term, Term)>) -> Term {
         let mut elements: Vec<Term> = entries.iter().map(|&(_, element)| element).collect();
         elements.sort_unstable();
         let longest_run = elements.chunk_by(|a, b| a == b).max_by_key(|run| run.len());
