@@ -5,7 +5,7 @@ use tertium_terms::{Budget, Definition, Exhausted, Map, Op, Problem, Store, Symb
 /// The cost of copying one node of a body.
 const TICKS_PER_NODE: u64 = 10;
 
-/// Replaces calls by bodies. Symbols are never redefined, so its results stay valid for good.
+/// Replaces calls by bodies. It remembers its results.
 #[derive(Default)]
 pub(super) struct Inliner {
     /// Definitions whose bodies are already expanded.
@@ -19,6 +19,13 @@ impl Inliner {
         let body = self.expand(store, definition.body, budget)?;
         self.macros.insert(definition.symbol, Definition { body, ..definition.clone() });
         Ok(())
+    }
+
+    /// Forgets definitions that have gone out of scope.
+    pub fn forget(&mut self, definitions: &[Definition]) {
+        if definitions.iter().filter_map(|definition| self.macros.remove(&definition.symbol)).count() > 0 {
+            self.cache = Map::default();
+        }
     }
 
     /// The term with every call of a known definition expanded.

@@ -5,15 +5,20 @@
 //! every pass on the way must preserve `sat`. Recursive definitions must be admissible, or hold
 //! as axioms in the engine's own interpretation.
 
+use tertium_quant::definitions::first_inadmissible;
 use tertium_terms::{
-    Budget, EvalError, Evaluator, Interpretation, Model, Op, Reason, Store, TICKS_PER_MILLISECOND, Term,
+    Budget, EvalError, Evaluator, Interpretation, Model, Op, Problem, Reason, Store, TICKS_PER_MILLISECOND, Term,
 };
 
 use super::Settings;
+use super::inline::inline;
 use super::pipeline::{Pipeline, View};
 
 /// The most work for one evaluation of a problem. Engines are not resumed meanwhile.
 const CHECK_TICKS: u64 = 3000 * TICKS_PER_MILLISECOND;
+
+/// The most work for showing the definitions admissible.
+const ADMISSIBILITY_TICKS: u64 = 1000 * TICKS_PER_MILLISECOND;
 
 /// A model in the user's symbols, and what keeps it from being an answer.
 pub(super) struct Ruling {
@@ -65,11 +70,12 @@ impl Judge<'_> {
         budget: &mut Budget,
     ) -> Ruling {
         let mut model = encoded.clone();
-        self.pipeline.decode(store, view, &mut model, keep_tables, budget);
+        if let Err(reason) = self.pipeline.decode(store, view, &mut model, keep_tables, budget) {
+            return Ruling { model, objection: Some(reason) };
+        }
         let (original, problem) = (self.pipeline.original(), self.pipeline.problem(view));
         let approximation = self.pipeline.approximation(view, |encoding| encoding.preserves_sat);
-        // Guards and attached axioms become assertions only in the encoded problem.
-        let says_all = !keep_tables && !store.has_guards() && store.specifications().is_empty();
+        let says_all = !keep_tables && self.pipeline.is_self_contained;
         let direct = says_all.then(|| evaluate(store, &model, &original.assertions, false, budget)).flatten();
         let objection = match (direct, approximation) {
             (Some(true), _) => None,
@@ -84,9 +90,19 @@ impl Judge<'_> {
         Ruling { model, objection }
     }
 
-    fn inadmissible(&self, _store: &mut Store, _budget: &mut Budget) -> Option<Reason> {
-        let _ = self.settings.assume_admissible;
-        None
+    /// The user's own definitions are examined, since passes may drop or reshape them.
+    fn inadmissible(&self, store: &mut Store, budget: &mut Budget) -> Option<Reason> {
+        let definitions = &self.pipeline.original().definitions;
+        if self.settings.assume_admissible || definitions.iter().all(|definition| definition.trusted) {
+            return None;
+        }
+        let problem = Problem { assertions: Vec::new(), definitions: definitions.clone() };
+        let suspect = budget.overdraw(ADMISSIBILITY_TICKS, |budget| {
+            let inlined = inline(store, &problem, budget).ok().flatten().unwrap_or(problem);
+            first_inadmissible(store, &inlined, budget)
+        })?;
+        let name = store.symbol(suspect).name.to_string();
+        Some(budget.stop_reason().cloned().unwrap_or(Reason::NotAdmissible(name)))
     }
 }
 

@@ -5,6 +5,7 @@
 //! way the judge has the last word on a model.
 
 mod features;
+mod incremental;
 mod inline;
 mod judge;
 mod minimise;

@@ -5,8 +5,9 @@ use tertium_terms::{Budget, Model, Problem, Reason, Store};
 /// Turns a model of an encoded problem into a model of the problem before the pass.
 ///
 /// The model comes with the definitions of the encoded problem in it. Those of the problem before
-/// the pass are put in afterwards, so a decoder handles free symbols and witnesses only.
-pub(crate) type Decoder = Box<dyn Fn(&mut Store, &mut Model, &mut Budget) + Send + Sync>;
+/// the pass are put in afterwards, so a decoder handles free symbols and witnesses only. It fails
+/// if the model has no counterpart.
+pub(crate) type Decoder = Box<dyn Fn(&mut Store, &mut Model, &mut Budget) -> Result<(), Reason> + Send + Sync>;
 
 /// What one run of a pass gives.
 pub(crate) struct Encoding {
@@ -27,7 +28,10 @@ impl Encoding {
     }
 
     /// The same encoding with a decoder.
-    pub fn decoded_by(self, decoder: impl Fn(&mut Store, &mut Model, &mut Budget) + Send + Sync + 'static) -> Self {
+    pub fn decoded_by(
+        self,
+        decoder: impl Fn(&mut Store, &mut Model, &mut Budget) -> Result<(), Reason> + Send + Sync + 'static,
+    ) -> Self {
         Self { decoder: Some(Box::new(decoder)), ..self }
     }
 }

@@ -5,13 +5,16 @@
 //! definition. The second is made from the first, and only when an engine asks.
 
 use tertium_quant::Skolemiser;
-use tertium_terms::{Budget, Exhausted, Model, Op, Problem, Reason, Rewriter, Role, Store};
+use tertium_quant::definitions::{self, Recovered};
+use tertium_terms::{
+    Budget, Exhausted, Interpretation, Map, Model, Op, Problem, Reason, Rewriter, Role, Store, TICKS_PER_MILLISECOND,
+};
 
 use super::{Encoding, Pass, inline};
 use crate::passes::LOWERING;
 
-/// The cost of rewriting one node.
-const TICKS_PER_REWRITE: u64 = 15;
+/// The most work for recovering definitions. Past it, the axioms stay as they are.
+const RECOVERY_TICKS: u64 = 200 * TICKS_PER_MILLISECOND;
 
 /// Expands the definitions that are not recursive.
 pub(crate) const INLINE: Pass = Pass {
@@ -24,9 +27,10 @@ pub(crate) const INLINE: Pass = Pass {
 /// Turns outer existential variables into constants. The problem must be monomorphic.
 pub(crate) const SKOLEMISE: Pass = Pass { name: "skolemise", encode: skolemise };
 const REWRITE: Pass = Pass { name: "rewrite", encode: rewrite };
+const RECOVER: Pass = Pass { name: "recover", encode: recover };
 
 const TO_AXIOMS: &[Pass] = &[INLINE, REWRITE, SKOLEMISE];
-const TO_DEFINITIONS: &[Pass] = &[];
+const TO_DEFINITIONS: &[Pass] = &[RECOVER, INLINE, REWRITE];
 
 /// Which form of the problem an engine gets.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -55,6 +59,8 @@ fn all_passes() -> impl Iterator<Item = &'static Pass> {
 /// A problem with its encodings.
 pub(super) struct Pipeline {
     original: Problem,
+    /// Whether `original` says everything. Guards and attached axioms become assertions only in a pass.
+    pub is_self_contained: bool,
     /// The passes that changed the problem, in order.
     steps: Vec<(&'static str, Encoding)>,
     /// How many of the steps lead to the view of axioms.
@@ -62,9 +68,16 @@ pub(super) struct Pipeline {
 }
 
 impl Pipeline {
+    fn unencoded(store: &Store, original: Problem) -> Self {
+        let is_guarded =
+            store.has_guards() && store.subterms(original.roots()).iter().any(|&term| store.guarded(term).is_some());
+        let is_self_contained = !is_guarded && store.specifications().is_empty();
+        Self { original, is_self_contained, steps: Vec::new(), axiom_steps: 0 }
+    }
+
     /// Encodes a problem as far as the view of axioms.
     pub fn new(store: &mut Store, original: Problem, budget: &mut Budget) -> Result<Self, Reason> {
-        let mut pipeline = Self { original, steps: Vec::new(), axiom_steps: 0 };
+        let mut pipeline = Self::unencoded(store, original);
         pipeline.run(store, LOWERING.iter().chain(TO_AXIOMS), budget)?;
         pipeline.axiom_steps = pipeline.steps.len();
         Ok(pipeline)
@@ -72,7 +85,7 @@ impl Pipeline {
 
     /// The problem after the first pass of this name, or after all if there is none.
     pub fn after(store: &mut Store, original: Problem, name: &str, budget: &mut Budget) -> Result<Problem, Reason> {
-        let mut pipeline = Self { original, steps: Vec::new(), axiom_steps: 0 };
+        let mut pipeline = Self::unencoded(store, original);
         let count = all_passes().position(|pass| pass.name == name).map_or(usize::MAX, |last| last + 1);
         pipeline.run(store, all_passes().take(count), budget)?;
         Ok(pipeline.problem(View::Definitions).clone())
@@ -124,15 +137,23 @@ impl Pipeline {
 
     /// Turns a model of `view` into one of the original problem. With `keep_tables`, a recursive
     /// function of the view keeps the meaning that the model has for it.
-    pub fn decode(&self, store: &mut Store, view: View, model: &mut Model, keep_tables: bool, budget: &mut Budget) {
+    pub fn decode(
+        &self,
+        store: &mut Store,
+        view: View,
+        model: &mut Model,
+        keep_tables: bool,
+        budget: &mut Budget,
+    ) -> Result<(), Reason> {
         let kept = if keep_tables { self.problem(view).definition_index() } else { Default::default() };
         for (step, (_, encoding)) in self.steps_to(view).iter().enumerate().rev() {
             if let Some(decoder) = &encoding.decoder {
-                decoder(store, model, budget);
+                decoder(store, model, budget)?;
             }
             let definitions = self.before(step).definitions.iter();
             definitions.filter(|definition| !kept.contains_key(&definition.symbol)).for_each(|d| model.define(d));
         }
+        Ok(())
     }
 }
 
@@ -152,6 +173,7 @@ fn skolemise(store: &mut Store, problem: &Problem, _: &mut Budget) -> Result<Opt
             }
             model.add_witness(var, store.apply(constant, &[]));
         }
+        Ok(())
     })))
 }
 
@@ -159,9 +181,23 @@ fn rewrite(store: &mut Store, problem: &Problem, budget: &mut Budget) -> Result<
     let mut rewriter = Rewriter::default();
     let mut encoded = problem.clone();
     for term in encoded.assertions.iter_mut().chain(encoded.definitions.iter_mut().map(|kept| &mut kept.body)) {
-        let before = rewriter.work();
-        *term = rewriter.rewrite(store, *term);
-        budget.spend(TICKS_PER_REWRITE * (rewriter.work() - before)).map_err(|Exhausted| budget.exhaustion())?;
+        *term = rewriter.rewrite_within(store, *term, budget).map_err(|Exhausted| budget.exhaustion())?;
     }
     Ok((encoded != *problem).then(|| Encoding::exact(encoded)))
+}
+
+fn recover(store: &mut Store, problem: &Problem, budget: &mut Budget) -> Result<Option<Encoding>, Reason> {
+    let recovered = budget.slice(RECOVERY_TICKS, |budget| definitions::recover(store, problem, budget));
+    let Some(Recovered { problem, fallbacks }) = recovered else { return Ok(None) };
+    // The user knows no fallback function, so its values move into the body that calls it.
+    Ok(Some(Encoding::exact(problem).decoded_by(move |store, model, _| {
+        for &(function, fallback) in &fallbacks {
+            let Some(Interpretation::Function { params, body }) = model.remove(Op::Apply(function)) else { continue };
+            let call = store.apply(fallback, &params);
+            let values = model.unfold(store, Op::Apply(fallback), &params, store.sort(call));
+            let body = store.replace(body, &Map::from_iter([(call, values)]));
+            model.set(Op::Apply(function), Interpretation::Function { params, body });
+        }
+        Ok(())
+    })))
 }

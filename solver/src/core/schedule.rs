@@ -1,6 +1,6 @@
 //! The table of engines: which problems each one runs on, and with what share of the time.
 
-use tertium_quant::{Engine, Options};
+use tertium_quant::{Engine, GroundEngine, Options};
 use tertium_terms::Problem;
 
 use super::features::Features;
@@ -20,7 +20,12 @@ pub(super) struct Entry {
 }
 
 /// Every engine. Of those that are equally far behind their share, the first runs.
-pub(super) const ENGINES: &[Entry] = &[];
+pub(super) const ENGINES: &[Entry] = &[Entry {
+    name: "ground",
+    view: View::Axioms,
+    share: |problem| if problem.is_ground() { 100 } else { 0 },
+    make: |problem, _| Box::new(GroundEngine::new(&problem)),
+}];
 
 /// The names that can be forced, each once.
 pub(crate) fn engine_names() -> Vec<&'static str> {

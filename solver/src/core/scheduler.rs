@@ -56,6 +56,8 @@ pub(super) struct Conclusion {
     pub verdict: Verdict,
     /// The checked model after `sat`; after `unknown`, perhaps a candidate.
     pub model: Option<Model>,
+    /// After `unsat`, the positions of the assumptions that suffice for it, once they are known.
+    pub core: Option<Vec<usize>>,
     /// The engine that answered.
     pub engine: Option<&'static str>,
     pub statistics: Statistics,
@@ -63,7 +65,17 @@ pub(super) struct Conclusion {
 
 impl Conclusion {
     pub fn unknown(reason: Reason) -> Self {
-        Self { verdict: Verdict::Unknown(reason), model: None, engine: None, statistics: Statistics::default() }
+        Self {
+            verdict: Verdict::Unknown(reason),
+            model: None,
+            core: None,
+            engine: None,
+            statistics: Statistics::default(),
+        }
+    }
+
+    pub fn answer(verdict: Verdict, engine: &'static str) -> Self {
+        Self { verdict, engine: Some(engine), ..Self::unknown(NO_ENGINE) }
     }
 
     fn is_definite(&self) -> bool {

@@ -12,6 +12,7 @@ use tertium_terms::{
     Term,
 };
 
+use super::incremental::Incremental;
 use super::minimise::minimise;
 use super::pipeline::Pipeline;
 use super::scheduler::{self, Conclusion, Observer};
@@ -35,8 +36,6 @@ pub(super) struct Scope {
 struct Latest {
     conclusion: Conclusion,
     assumptions: Vec<Term>,
-    /// Positions in `assumptions` that suffice for `unsat`, once known.
-    core: Option<Vec<usize>>,
     ticks: u64,
 }
 
@@ -49,6 +48,7 @@ pub(crate) struct Session {
     /// Definitions that no `pop` removes.
     global_definitions: Vec<Definition>,
     scopes: Vec<Scope>,
+    incremental: Incremental,
     latest: Option<Latest>,
     statistics: Statistics,
     interrupt: Arc<AtomicBool>,
@@ -89,6 +89,7 @@ impl Session {
     /// Removes all scopes and assertions, and the definitions that are not global.
     pub fn reset_assertions(&mut self) {
         self.scopes.clear();
+        self.incremental = Incremental::default();
         self.shrink_to(Scope { assertions: 0, definitions: 0 });
     }
 
@@ -96,6 +97,7 @@ impl Session {
         self.latest = None;
         self.problem.assertions.truncate(scope.assertions);
         let mut removed = self.problem.definitions.split_off(scope.definitions);
+        self.incremental.shrink_to(self.scopes.len(), scope, &removed);
         removed.retain(|definition| self.global_definitions.iter().any(|global| global.symbol == definition.symbol));
         self.problem.definitions.extend(removed);
     }
@@ -130,24 +132,30 @@ impl Session {
     /// assertions in a core, pass them here instead of asserting them.
     pub fn check(&mut self, assumptions: &[Term]) -> Verdict {
         let mut budget = self.budget(u64::MAX);
-        let (conclusion, core) = self.solve(assumptions, &mut budget);
+        let conclusion = self.solve(assumptions, &mut budget);
         self.interrupt.store(false, Ordering::Relaxed);
         self.statistics.merge(&conclusion.statistics);
         self.statistics.add("checks", 1);
         self.statistics.add("ticks", budget.spent());
         let verdict = conclusion.verdict.clone();
-        self.latest = Some(Latest { conclusion, assumptions: assumptions.to_vec(), core, ticks: budget.spent() });
+        self.latest = Some(Latest { conclusion, assumptions: assumptions.to_vec(), ticks: budget.spent() });
         verdict
     }
 
-    fn solve(&mut self, assumptions: &[Term], budget: &mut Budget) -> (Conclusion, Option<Vec<usize>>) {
+    fn solve(&mut self, assumptions: &[Term], budget: &mut Budget) -> Conclusion {
+        let Self { store, settings, observer, .. } = self;
+        if settings.engines.is_empty()
+            && let Some(conclusion) =
+                self.incremental.check(store, (&self.problem, &self.scopes), assumptions, budget, observer)
+        {
+            return conclusion;
+        }
         let mut problem = self.problem.clone();
         problem.assertions.extend(assumptions);
-        let conclusion = match Pipeline::new(&mut self.store, problem, budget) {
-            Ok(pipeline) => scheduler::solve(&mut self.store, pipeline, &self.settings, budget, &mut self.observer),
+        match Pipeline::new(store, problem, budget) {
+            Ok(pipeline) => scheduler::solve(store, pipeline, settings, budget, observer),
             Err(reason) => Conclusion::unknown(reason),
-        };
-        (conclusion, None)
+        }
     }
 
     /// The answer of the latest check, unless the stack has changed since.
@@ -176,22 +184,25 @@ impl Session {
     /// After `unsat`, the positions of assumptions that suffice for it, in order.
     pub fn core(&mut self) -> Option<Vec<usize>> {
         let mut latest = self.latest.take_if(|latest| latest.conclusion.verdict == Verdict::Unsat)?;
-        let core = latest.core.take().unwrap_or_else(|| {
+        let core = latest.conclusion.core.take().unwrap_or_else(|| {
             let mut budget = self.budget(CORE_TICKS);
             minimise((0..latest.assumptions.len()).collect(), |subset| {
                 let kept: Vec<Term> = subset.iter().map(|&position| latest.assumptions[position]).collect();
                 let attempt = 2 * latest.ticks + CORE_ATTEMPT_TICKS;
                 !budget.is_exhausted()
-                    && budget.slice(attempt, |budget| self.solve(&kept, budget).0.verdict == Verdict::Unsat)
+                    && budget.slice(attempt, |budget| self.solve(&kept, budget).verdict == Verdict::Unsat)
             })
         });
-        self.latest = Some(Latest { core: Some(core.clone()), ..latest });
+        latest.conclusion.core = Some(core.clone());
+        self.latest = Some(latest);
         Some(core)
     }
 
     /// The counters of all checks so far.
     pub fn statistics(&self) -> Statistics {
-        self.statistics.clone()
+        let mut statistics = self.statistics.clone();
+        self.incremental.report(&mut statistics);
+        statistics
     }
 
     /// The problem after the pass of this name, among [`pass_names`](super::pass_names), or after
