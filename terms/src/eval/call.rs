@@ -8,6 +8,9 @@ const MAX_PARTIAL_LOOKUP: usize = 64;
 
 impl<'a> Run<'_, 'a> {
     pub(super) fn application(&mut self, term: Term) -> Evaluated {
+        if let Some((value, guard)) = self.store.guarded(term) {
+            return if self.holds(guard)? { self.eval(value) } else { Err(EvalError::Undecided) };
+        }
         let (head, sort) = (self.store.op(term), self.store.sort(term));
         match (self.eval_args(term), self.meaning(head), head) {
             (Ok(args), Some(Interpretation::Function { .. }), Op::Apply(symbol)) if self.store.is_codatatype(sort) => {
@@ -48,7 +51,7 @@ impl<'a> Run<'_, 'a> {
     fn call(&mut self, head: Op, params: &[Term], body: Term, args: &[Term]) -> Evaluated {
         let key = (head, Terms::from_slice(args));
         if let Some(&known) = self.memo.calls.get(&key) {
-            return known.ok_or(EvalError::Diverges);
+            return known.or_else(|| self.assume(key)).ok_or(EvalError::Diverges);
         }
         self.memo.calls.insert(key.clone(), None);
         let result = match head {
@@ -65,6 +68,7 @@ impl<'a> Run<'_, 'a> {
             }
             _ => self.eval_under(params, args, body),
         };
+        self.discharge(&key, result);
         match result {
             Ok(value) => self.memo.calls.insert(key, Some(value)),
             Err(_) => self.memo.calls.remove(&key),

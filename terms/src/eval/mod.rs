@@ -9,6 +9,7 @@
 mod bounds;
 mod call;
 mod equality;
+mod fixpoint;
 mod operator;
 mod quantifier;
 #[cfg(test)]
@@ -67,6 +68,8 @@ struct Memo {
     last_stamp: u64,
     /// Results of calls; `None` while the call is running.
     calls: Map<(Op, Terms), Option<Term>>,
+    /// Running calls of predicates that were met again, with the value assumed for them.
+    assumed: Map<(Op, Terms), Term>,
     /// Polymorphic definitions at the sorts of an instance: parameters and body.
     instances: Map<Symbol, (Terms, Term)>,
     defaults: Map<Sort, Term>,

@@ -26,6 +26,11 @@ pub enum Role {
     Inductive,
     /// It is the greatest predicate that satisfies its definition, which is monotone.
     Coinductive,
+    /// It is any predicate that satisfies its definition, which is monotone and may loop.
+    Monotone {
+        /// Whether the evaluator takes the greatest solution, or else the least.
+        greatest: bool,
+    },
 }
 
 /// The signature of a symbol.
