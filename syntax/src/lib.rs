@@ -8,6 +8,7 @@
 mod decode;
 mod error;
 pub mod limits;
+pub mod nunchaku;
 pub mod smtlib;
 mod source;
 

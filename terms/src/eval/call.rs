@@ -54,6 +54,9 @@ impl<'a> Run<'_, 'a> {
             return known.or_else(|| self.assume(key)).ok_or(EvalError::Diverges);
         }
         self.memo.calls.insert(key.clone(), None);
+        if let Some(recorded) = &mut self.memo.recorded {
+            recorded.push(self.store.make(head, args));
+        }
         let result = match head {
             Op::Apply(symbol) if self.store.symbol(symbol).origin != symbol && self.model.get(head).is_none() => {
                 let store = &mut *self.store;

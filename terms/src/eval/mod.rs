@@ -70,6 +70,8 @@ struct Memo {
     calls: Map<(Op, Terms), Option<Term>>,
     /// Running calls of predicates that were met again, with the value assumed for them.
     assumed: Map<(Op, Terms), Term>,
+    /// Every call that was run, if the caller wants them.
+    recorded: Option<Vec<Term>>,
     /// Polymorphic definitions at the sorts of an instance: parameters and body.
     instances: Map<Symbol, (Terms, Term)>,
     defaults: Map<Sort, Term>,
@@ -100,6 +102,17 @@ impl<'a> Evaluator<'a> {
     /// An evaluator that asks `oracle` about the other quantifiers.
     pub fn with_oracle(model: &'a Model, oracle: &'a mut dyn QuantifierOracle) -> Self {
         Self { model, oracle: Some(oracle), memo: Memo::default() }
+    }
+
+    /// As [`new`](Self::new), keeping the calls for [`into_calls`](Self::into_calls).
+    pub fn recording(model: &'a Model) -> Self {
+        Self { model, oracle: None, memo: Memo { recorded: Some(Vec::new()), ..Memo::default() } }
+    }
+
+    /// The applications to values, of the model's [`Function`](crate::Interpretation::Function)s,
+    /// that a recording evaluator has run.
+    pub fn into_calls(self) -> Vec<Term> {
+        self.memo.recorded.unwrap_or_default()
     }
 
     /// The value of a closed term.
