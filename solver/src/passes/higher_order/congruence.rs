@@ -48,6 +48,7 @@ pub(in crate::passes) fn encode(
     }
     Ok(Some(Encoding::exact(output).decoded_by(move |store, model, _| {
         split.iter().for_each(|(&symbol, cases)| cases.decode(store, model, symbol));
+        Ok(())
     })))
 }
 

@@ -54,7 +54,7 @@ pub(in crate::passes) fn encode(
     let output = encoder.output;
     let decoder = Decoder { signature, symbols, uses };
     let encoding = Encoding { preserves_sat, ..Encoding::exact(output) };
-    Ok(Some(encoding.decoded_by(move |store, model, _| drop(decoder.decode(store, model)))))
+    Ok(Some(encoding.decoded_by(move |store, model, _| decoder.decode(store, model))))
 }
 
 struct Encoder<'a> {

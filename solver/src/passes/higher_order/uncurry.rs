@@ -57,6 +57,7 @@ pub(in crate::passes) fn encode(
     uncurried.retain(|symbol, _| !defined.contains_key(symbol));
     Ok(Some(Encoding::exact(output).decoded_by(move |store, model, _| {
         uncurried.iter().for_each(|(&symbol, &new)| curry(store, model, symbol, new));
+        Ok(())
     })))
 }
 
