@@ -2,9 +2,12 @@
 //!
 //! This crate is internal to Tertium and has no stable interface. Use the `tertium` crate.
 
+pub mod cegqi;
 pub mod definitions;
+pub mod ematch;
 mod engine;
 mod ground;
+pub mod mbqi;
 mod options;
 mod skolem;
 

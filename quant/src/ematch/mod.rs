@@ -1,0 +1,81 @@
+//! Refutation by instantiation: E-matching, then enumeration.
+//!
+//! The ground solver treats quantifiers as atoms. At each full assignment, the existential ones that
+//! it relies on are skolemised, and the universal ones are split into clauses and instantiated.
+//! Every lemma is a consequence of its quantifier, so a refutation is sound. The method never shows
+//! that a model exists.
+
+mod body;
+mod boundary;
+mod eliminate;
+mod engine;
+mod enumerate;
+mod index;
+mod instantiator;
+mod macros;
+mod matcher;
+mod normal;
+mod program;
+mod refuter;
+mod rule;
+mod shape;
+#[cfg(test)]
+mod tests;
+mod triggers;
+
+pub(crate) use boundary::boundary_terms;
+pub use engine::EMatching;
+pub use instantiator::{Effort, Instantiator, Lemma};
+pub(crate) use macros::Expansion;
+pub(crate) use normal::{as_universal, normalize};
+pub use refuter::{Refutation, Refuter};
+
+/// The settings of instantiation.
+#[derive(Clone, Copy, Debug)]
+pub struct Strategy {
+    /// Whether existential quantifiers that the assignment relies on are skolemised.
+    pub skolemises: bool,
+    /// Whether `:pattern` hints go before inferred triggers; if not, they are ignored.
+    pub trusts_patterns: bool,
+    /// When clauses are also instantiated without a match.
+    pub enumeration: Enumeration,
+    /// The number of instances after which those of a trigger cost one more. At least 1.
+    pub stamina: u32,
+}
+
+/// When enumeration starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Enumeration {
+    /// Never.
+    Never,
+    /// For a clause without triggers at once; for the others when matching has nothing more to give.
+    Last,
+    /// As `Last`, and also for all clauses once the bound on cost has reached this.
+    From(u32),
+}
+
+impl Default for Strategy {
+    fn default() -> Self {
+        Self { skolemises: true, trusts_patterns: true, enumeration: Enumeration::Last, stamina: 16 }
+    }
+}
+
+impl Strategy {
+    /// Matching alone, for a caller that handles quantifiers in its own way.
+    pub fn matching_only() -> Self {
+        Self { skolemises: false, enumeration: Enumeration::Never, ..Self::default() }
+    }
+
+    /// The bound on cost from which a clause is enumerated, if it is.
+    fn enumeration_delay(&self, has_total_trigger: bool, is_saturated: bool) -> Option<u32> {
+        /// Leaves the cheapest matches time to refute the problem before terms are guessed.
+        const UNTRIGGERED_DELAY: u32 = 3;
+        match self.enumeration {
+            Enumeration::Never => None,
+            _ if is_saturated => Some(0),
+            _ if !has_total_trigger => Some(UNTRIGGERED_DELAY),
+            Enumeration::Last => None,
+            Enumeration::From(bound) => Some(bound),
+        }
+    }
+}
