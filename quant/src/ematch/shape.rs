@@ -58,21 +58,18 @@ pub struct Shape {
 
 /// The shapes of the subterms of some terms.
 pub struct Shapes {
-    /// The subterms in which a variable occurs, each after its arguments.
-    pub open_subterms: Vec<Term>,
     shapes: Map<Term, Shape>,
 }
 
 impl Shapes {
     /// The shapes of all subterms of `roots` with respect to `vars`.
     pub fn new(store: &Store, vars: &[Term], roots: impl IntoIterator<Item = Term>) -> Self {
-        let open_subterms = store.subterms_where(roots, |term| store.has_var(term));
-        let mut result = Self { open_subterms: Vec::new(), shapes: Map::default() };
-        for &term in &open_subterms {
+        let mut result = Self { shapes: Map::default() };
+        for term in store.subterms_where(roots, |term| store.has_var(term)) {
             let shape = result.compute(store, vars, term);
             result.shapes.insert(term, shape);
         }
-        Self { open_subterms, ..result }
+        result
     }
 
     /// The shape of a subterm.

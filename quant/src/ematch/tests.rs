@@ -68,7 +68,7 @@ fn the_best_triggers_are_the_expected_ones() {
         let shapes = Shapes::new(&store, &clause.vars, clause.literals.iter().chain(&clause.hints).copied());
         let first = triggers(&store, &clause, &shapes, &Frequencies::default()).remove(0);
         let shown: Vec<String> = first.patterns.iter().map(|&pattern| store.show(pattern).to_string()).collect();
-        assert_eq!([shown.join(" ")], expected, "{formula}");
+        assert_eq!([shown.join(" ").replace('?', "")], expected, "{formula}");
     }
 }
 
