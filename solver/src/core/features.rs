@@ -61,6 +61,11 @@ impl Features {
         features
     }
 
+    /// Whether the only free symbols are constants of arithmetic, bit-vectors or logic.
+    pub fn is_interpreted(&self) -> bool {
+        !self.definitions && !self.uninterpreted_functions && !self.uninterpreted_sorts && !self.datatypes
+    }
+
     /// Whether the ground solver alone decides the problem, as far as it can.
     pub fn is_ground(&self) -> bool {
         !self.definitions && !self.quantifiers && !self.cardinalities

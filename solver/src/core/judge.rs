@@ -6,6 +6,7 @@
 //! as axioms in the engine's own interpretation.
 
 use tertium_quant::definitions::first_inadmissible;
+use tertium_quant::mbqi::SolverOracle;
 use tertium_terms::{
     Budget, EvalError, Evaluator, Interpretation, Model, Op, Problem, Reason, Store, TICKS_PER_MILLISECOND, Term,
 };
@@ -126,8 +127,8 @@ pub(super) fn evaluate(
     if !stays_within_domains(store, model) {
         return Some(false);
     }
-    let _ = with_oracle;
-    let mut evaluator = Evaluator::new(model);
+    let mut oracle = SolverOracle;
+    let mut evaluator = if with_oracle { Evaluator::with_oracle(model, &mut oracle) } else { Evaluator::new(model) };
     budget.overdraw(CHECK_TICKS, |budget| {
         let mut all = Some(true);
         for &formula in formulas {

@@ -1,5 +1,8 @@
 //! The table of engines: which problems each one runs on, and with what share of the time.
 
+use tertium_quant::cegqi::Cegqi;
+use tertium_quant::ematch::{EMatching, Strategy};
+use tertium_quant::mbqi::Mbqi;
 use tertium_quant::{Engine, GroundEngine, Options};
 use tertium_terms::Problem;
 
@@ -20,12 +23,40 @@ pub(super) struct Entry {
 }
 
 /// Every engine. Of those that are equally far behind their share, the first runs.
-pub(super) const ENGINES: &[Entry] = &[Entry {
-    name: "ground",
-    view: View::Axioms,
-    share: |problem| if problem.is_ground() { 100 } else { 0 },
-    make: |problem, _| Box::new(GroundEngine::new(&problem)),
-}];
+pub(super) const ENGINES: &[Entry] = &[
+    Entry {
+        name: "ground",
+        view: View::Axioms,
+        share: |problem| if problem.is_ground() { 100 } else { 0 },
+        make: |problem, _| Box::new(GroundEngine::new(&problem)),
+    },
+    Entry {
+        name: "cegqi",
+        view: View::Axioms,
+        share: |problem| if problem.quantifiers && problem.is_interpreted() { 100 } else { 0 },
+        make: |problem, _| Box::new(Cegqi::new(problem)),
+    },
+    Entry {
+        name: "ematch",
+        view: View::Axioms,
+        share: |problem| {
+            if problem.quantifiers {
+                40
+            } else if problem.definitions {
+                5
+            } else {
+                0
+            }
+        },
+        make: |problem, _| Box::new(EMatching::new(problem, Strategy::default())),
+    },
+    Entry {
+        name: "mbqi",
+        view: View::Axioms,
+        share: |problem| if problem.quantifiers && !problem.definitions { 5 } else { 0 },
+        make: |problem, _| Box::new(Mbqi::new(problem)),
+    },
+];
 
 /// The names that can be forced, each once.
 pub(crate) fn engine_names() -> Vec<&'static str> {
