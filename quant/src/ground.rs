@@ -14,7 +14,7 @@ pub struct GroundEngine {
 impl GroundEngine {
     /// The engine for a problem.
     pub fn new(problem: &Problem) -> Self {
-        let mut ground = Ground::new();
+        let mut ground = Ground::preprocessing();
         problem.assertions.iter().for_each(|&assertion| ground.assert(assertion));
         Self { ground, is_complete: problem.definitions.is_empty() }
     }

@@ -8,6 +8,7 @@ use tertium_terms::{Budget, Exhausted, Model, Reason, Set, Statistics, Store, Te
 
 use crate::driver::{Driver, register};
 use crate::model::Valuation;
+use crate::preprocess::Preprocessor;
 use crate::sat::{Lit, Sat, SatAnswer};
 use crate::state::State;
 use crate::theory::Solvers;
@@ -23,6 +24,9 @@ pub struct Options {
     pub finite_sorts: bool,
     /// Every node counts as relevant.
     pub all_relevant: bool,
+    /// The first assertions are simplified together, which suits large problems. They should be
+    /// rewritten already. Terms may then vanish from the e-graph, so this is not for extensions.
+    pub preprocess: bool,
 }
 
 /// The result of a check.
@@ -52,6 +56,14 @@ struct Opening {
     live_size: usize,
 }
 
+/// The assertions of the outermost scope that has any, as they were at its first check.
+struct Preprocessed {
+    assertions: usize,
+    preprocessor: Preprocessor,
+    /// What is left to encode in their place.
+    formulas: std::vec::IntoIter<Term>,
+}
+
 /// A solver for uninterpreted functions, datatypes, arrays, sets, arithmetic and bit-vectors.
 ///
 /// Every call must be given the same store, or a clone that has grown from it.
@@ -63,6 +75,7 @@ pub struct Ground {
     assertions: Vec<Term>,
     /// How many of the assertions have been encoded.
     encoded: usize,
+    preprocessed: Option<Preprocessed>,
     scopes: Vec<Scope>,
     /// The nodes and variables that were made in scopes now popped.
     garbage: usize,
@@ -85,6 +98,11 @@ impl Ground {
         Self::with_options(Options::default())
     }
 
+    /// A solver that preprocesses its first assertions.
+    pub fn preprocessing() -> Self {
+        Self::with_options(Options { preprocess: true, ..Options::default() })
+    }
+
     /// A solver with no assertions and the given options.
     pub fn with_options(options: Options) -> Self {
         Self {
@@ -94,6 +112,7 @@ impl Ground {
             valuation: None,
             assertions: Vec::new(),
             encoded: 0,
+            preprocessed: None,
             scopes: Vec::new(),
             garbage: 0,
             most_conflicts: 0,
@@ -122,6 +141,9 @@ impl Ground {
             self.state.roots.truncate(roots);
             self.garbage = self.size() - live_size;
         }
+        if self.preprocessed.as_ref().is_some_and(|first| first.assertions > scope.assertions) {
+            self.start_again();
+        }
     }
 
     /// Decides the assertions together with `assumptions`, which may be any formulas.
@@ -147,7 +169,13 @@ impl Ground {
         budget: &mut Budget,
         extension: Option<&mut dyn Extension>,
     ) -> Answer {
-        self.collect_garbage();
+        let is_changed = |first: &Preprocessed| first.assertions < self.assertions.len() || !assumptions.is_empty();
+        let is_stale =
+            self.preprocessed.as_ref().is_some_and(|first| first.preprocessor.has_broken_symmetry && is_changed(first));
+        // Garbage must outweigh what is live and what was learnt.
+        if is_stale || self.garbage > MIN_GARBAGE + (self.size() - self.garbage) + self.most_conflicts {
+            self.start_again();
+        }
         self.sat.forget_model();
         self.state.backtrack(0);
         self.solvers.backtrack(0);
@@ -180,8 +208,23 @@ impl Ground {
         cx.state.guard = Lit::TRUE;
         for depth in 0..=self.scopes.len() {
             let end = self.scopes.get(depth).map_or(self.assertions.len(), |scope| scope.assertions);
+            if cx.state.options.preprocess && self.preprocessed.is_none() && end > 0 {
+                let is_whole = end == self.assertions.len() && assumptions.is_empty();
+                let run = |budget: &mut Budget| Preprocessor::run(cx.store, &self.assertions[..end], is_whole, budget);
+                let (preprocessor, formulas) = cx.budget.overdraw(u64::MAX, run)?;
+                self.preprocessed =
+                    Some(Preprocessed { assertions: end, preprocessor, formulas: formulas.into_iter() });
+                self.encoded = end;
+            }
+            if let Some(first) = self.preprocessed.as_mut().filter(|first| first.assertions <= end) {
+                for formula in &mut first.formulas {
+                    cx.add_lemma(formula);
+                    cx.budget.spend(0)?;
+                }
+            }
             while self.encoded < end {
-                cx.add_lemma(self.assertions[self.encoded]);
+                let formula = substituted(&mut cx, &mut self.preprocessed, self.assertions[self.encoded])?;
+                cx.add_lemma(formula);
                 self.encoded += 1;
                 cx.budget.spend(0)?;
             }
@@ -196,6 +239,7 @@ impl Ground {
         }
         cx.state.roots.assumptions.clear();
         for &formula in assumptions {
+            let formula = substituted(&mut cx, &mut self.preprocessed, formula)?;
             let node = cx.encode(formula);
             cx.need(node, true);
             cx.state.roots.assumptions.push(node);
@@ -209,11 +253,8 @@ impl Ground {
         self.state.egraph.node_count() + self.sat.var_count()
     }
 
-    /// Starts again if popped scopes have left more than what is live and what was learnt.
-    fn collect_garbage(&mut self) {
-        if self.garbage < MIN_GARBAGE + (self.size() - self.garbage) + self.most_conflicts {
-            return;
-        }
+    /// Forgets everything but the assertions and their scopes.
+    fn start_again(&mut self) {
         let mut fresh = Self::with_options(self.state.options);
         self.report(&mut fresh.earlier);
         fresh.earlier.add("ground.rebuilds", 1);
@@ -232,7 +273,9 @@ impl Ground {
             }
             Valuation::new(&mut cx, &self.solvers)
         });
-        valuation.to_model(&mut cx)
+        let mut model = valuation.to_model(&mut cx);
+        self.preprocessed.iter().for_each(|first| first.preprocessor.complete(store, &mut model));
+        model
     }
 
     /// After `Sat` or `Unknown`, the value of a formula that has a node.
@@ -258,4 +301,9 @@ impl Ground {
         statistics.add("ground.nodes", self.egraph().node_count() as u64);
         self.solvers.iter().for_each(|solver| solver.report(statistics));
     }
+}
+
+/// A formula without the constants that preprocessing eliminated.
+fn substituted(cx: &mut Context, preprocessed: &mut Option<Preprocessed>, formula: Term) -> Result<Term, Exhausted> {
+    preprocessed.as_mut().map_or(Ok(formula), |first| first.preprocessor.apply(cx.store, formula, cx.budget))
 }

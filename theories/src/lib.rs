@@ -17,6 +17,7 @@ mod extension;
 mod ground;
 mod model;
 mod partition;
+mod preprocess;
 mod relevancy;
 pub mod sat;
 mod sets;

@@ -26,8 +26,8 @@ fn parse(store: &mut Store, formulas: &[&str]) -> Vec<Term> {
 }
 
 /// Solves in growing slices, as the scheduler does.
-fn solve(formula: &str) -> Answer {
-    let (mut store, mut ground) = (Store::new(), Ground::new());
+fn solve(mut ground: Ground, formula: &str) -> Answer {
+    let mut store = Store::new();
     let term = parse(&mut store, &[formula])[0];
     ground.assert(term);
     let mut answers = (6..24).map(|bits| ground.check(&mut store, &[], &mut Budget::new(1 << bits)));
@@ -44,8 +44,12 @@ fn solve(formula: &str) -> Answer {
 }
 
 fn expect(unsatisfiable: &[&str], satisfiable: &[&str]) {
-    unsatisfiable.iter().for_each(|formula| assert_eq!(solve(formula), Answer::Unsat, "{formula}"));
-    satisfiable.iter().for_each(|formula| assert_eq!(solve(formula), Answer::Sat, "{formula}"));
+    for (formulas, expected) in [(unsatisfiable, Answer::Unsat), (satisfiable, Answer::Sat)] {
+        for formula in formulas {
+            assert_eq!(solve(Ground::new(), formula), expected, "{formula}");
+            assert_eq!(solve(Ground::preprocessing(), formula), expected, "preprocessed: {formula}");
+        }
+    }
 }
 
 #[test]
@@ -166,4 +170,26 @@ fn popped_scopes_do_not_burden_later_checks() {
         budget.spent()
     };
     assert!(ticks(3000) < 12 * ticks(300));
+}
+
+#[test]
+fn a_chain_of_diamonds_needs_no_search() {
+    let diamond = |n: u32| format!("(or (= (g {n}) (g (- {n})) (g {0})) (= (g {n}) (g 100{n}) (g {0})))", n + 1);
+    let chain: String = (1..60).map(diamond).collect();
+    assert_eq!(solve(Ground::preprocessing(), &format!("(and {chain} (distinct (g 1) (g 60)))")), Answer::Unsat);
+}
+
+#[test]
+fn preprocessing_survives_later_assertions() {
+    let (mut store, mut ground, mut budget) = (Store::new(), Ground::preprocessing(), Budget::unlimited());
+    let first = "(and (distinct u v w) (or (= (p true) u) (= (p true) v) (= (p true) w)) (= i (g j)))";
+    let formulas = parse(&mut store, &[first, "(= (p true) u)", "(= (p true) w)", "(< i (g j))"]);
+    ground.push();
+    ground.assert(formulas[0]);
+    assert_eq!(ground.check(&mut store, &[], &mut budget), Answer::Sat);
+    for (position, expected) in [(1, Answer::Sat), (2, Answer::Sat), (3, Answer::Unsat)] {
+        assert_eq!(ground.check(&mut store, &[formulas[position]], &mut budget), expected);
+    }
+    ground.pop();
+    assert_eq!(ground.check(&mut store, &[formulas[3]], &mut budget), Answer::Sat);
 }

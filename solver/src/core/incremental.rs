@@ -65,7 +65,7 @@ impl Incremental {
             Err(Detour::NotGround) => return None,
             Err(Detour::Exhausted) => return Some(Conclusion::unknown(budget.exhaustion())),
         };
-        let ground = self.ground.get_or_insert_with(Ground::new);
+        let ground = self.ground.get_or_insert_with(Ground::preprocessing);
         let incompleteness = loop {
             match budget.slice(REPORT_INTERVAL, |budget| ground.check(store, &prepared, budget)) {
                 Answer::Sat => break None,
@@ -121,7 +121,7 @@ impl Incremental {
         }
         for &assertion in &problem.assertions[self.asserted..] {
             let formula = self.prepare(store, assertion, budget)?;
-            let ground = self.ground.get_or_insert_with(Ground::new);
+            let ground = self.ground.get_or_insert_with(Ground::preprocessing);
             while scopes.get(self.depth).is_some_and(|scope| scope.assertions <= self.asserted) {
                 ground.push();
                 self.depth += 1;
