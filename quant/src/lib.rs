@@ -8,7 +8,9 @@ pub mod ematch;
 mod engine;
 mod ground;
 pub mod mbqi;
+pub mod narrowing;
 mod options;
+pub mod recursive;
 mod skolem;
 
 pub use engine::{Engine, Outcome};
