@@ -276,7 +276,8 @@ impl Goals {
         machine: &mut Machine,
     ) -> bool {
         let truth = goal.allowed.contains(true.into());
-        let part = |(node, positive): (Node, bool), why| Goal { node, allowed: Tags::only((truth == positive).into()), why };
+        let part =
+            |(node, positive): (Node, bool), why| Goal { node, allowed: Tags::only((truth == positive).into()), why };
         if truth != absorbing {
             self.derived.extend(operands.range().rev().map(|position| part(operand(machine, position), goal.why)));
             return true;

@@ -161,7 +161,8 @@ impl Limits {
         if let Some(why) = self.objection(shapes, domains, unknown, tag) {
             return Err(Conflict(domains.union(why, domains.because(literal))));
         } else if self.measure == Measure::Size && self.limit_of(shapes, domains, unknown, tag).is_some() {
-            self.size = Size { count: self.size.count + 1, why: domains.union(self.size.why, domains.because(literal)) };
+            self.size =
+                Size { count: self.size.count + 1, why: domains.union(self.size.why, domains.because(literal)) };
         }
         Ok(())
     }

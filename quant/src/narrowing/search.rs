@@ -201,10 +201,7 @@ impl Narrower {
 
     fn bytes(&self) -> usize {
         let domains = &self.machine.domains;
-        self.machine.heap.bytes()
-            + self.goals.bytes()
-            + domains.bytes()
-            + domains.variable_count() * BYTES_PER_VARIABLE
+        self.machine.heap.bytes() + self.goals.bytes() + domains.bytes() + domains.variable_count() * BYTES_PER_VARIABLE
     }
 
     fn admit_choices(&mut self) -> Result<(), Conflict> {

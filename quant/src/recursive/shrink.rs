@@ -139,7 +139,9 @@ impl Shrinker<'_> {
                     return false;
                 }
                 let replacement = Map::from_iter([(part, candidate)]);
-                let change = |&(head, value): &(Op, Term)| (head, Interpretation::Value(self.store.replace(value, &replacement)));
+                let change = |&(head, value): &(Op, Term)| {
+                    (head, Interpretation::Value(self.store.replace(value, &replacement)))
+                };
                 let changes = constants.iter().map(change).collect();
                 if self.attempt(changes) {
                     return true;

@@ -3,8 +3,8 @@
 
 use fastrand::Rng;
 use tertium_terms::{
-    Budget, Interpretation, Model, Op, Problem, Reason, Sort, Statistics, Store, Symbol, TICKS_PER_MILLISECOND, Table,
-    Terms,
+    Budget, Interpretation, Map, Model, Op, Problem, Reason, Sort, Statistics, Store, Symbol, TICKS_PER_MILLISECOND,
+    Table, Terms,
 };
 
 use super::sampler::{Choices, Sampler};
@@ -22,6 +22,8 @@ const COUNTED_TESTS: u64 = 48;
 const MAX_COUNTED_SIZE: usize = 4;
 const MAX_SIZE: usize = 24;
 const MAX_BREADTH: usize = 6;
+/// One random constant in this many repeats the one before it, since premises often equate two.
+const REPEAT_ODDS: usize = 8;
 /// The most points at which a random function differs from its default.
 const MAX_POINTS: usize = 6;
 
@@ -65,10 +67,15 @@ impl Inputs {
         for &sort in uninterpreted_sorts.iter() {
             model.set_domain_size(sort, sampler.breadth as u32 + 1);
         }
+        let mut latest = Map::default();
         for &symbol in symbols.iter() {
             let (params, result) = (store.symbol(symbol).params.clone(), store.symbol(symbol).result);
             if params.is_empty() {
-                model.set_value(symbol, sampler.value(store, result, *size));
+                let is_repeated = sampler.choices.is_random() && sampler.choices.next(REPEAT_ODDS) == 0;
+                let repeated = latest.get(&result).copied().filter(|_| is_repeated);
+                let value = repeated.unwrap_or_else(|| sampler.value(store, result, *size));
+                latest.insert(result, value);
+                model.set_value(symbol, value);
                 continue;
             }
             let mut table = Table::constant(sampler.value(store, result, sampler.breadth));
@@ -106,7 +113,8 @@ impl Engine for Testing {
             let start = budget.spent();
             inputs.draw(store);
             budget.charge(TICKS_PER_SETUP + TICKS_PER_VALUE * std::mem::take(&mut inputs.sampler.work));
-            let is_model = budget.overdraw(TICKS_PER_TEST, |budget| confirms(store, &self.problem, &inputs.model, budget));
+            let is_model =
+                budget.overdraw(TICKS_PER_TEST, |budget| confirms(store, &self.problem, &inputs.model, budget));
             self.tests += 1;
             self.spent += budget.spent() - start;
             inputs.advance(self.tests, self.seed);

@@ -21,7 +21,10 @@ fn unfolding_reaches_a_deep_call() {
 
 #[test]
 fn unfolding_refutes_without_a_bound() {
-    assert_eq!(unfold(&format!("{SUM_TO} (assert (and (> c 1) (not (= (s c) (+ c c (- 1) (s (- c 2)))))))")), Found::Unsat);
+    assert_eq!(
+        unfold(&format!("{SUM_TO} (assert (and (> c 1) (not (= (s c) (+ c c (- 1) (s (- c 2)))))))")),
+        Found::Unsat
+    );
     assert_eq!(unfold(&format!("{SUM_TO} (assert (< (s c) 0))")), Found::Nothing);
 }
 
@@ -66,7 +69,10 @@ fn refinement_finds_the_instance_that_fails() {
         let mut trial = Trial::new(text);
         trial.run(Refinement::new(trial.problem.clone(), &Options::default()), 10)
     };
-    assert_eq!(refine(&format!("{SUM_TO} (assert (< c 3)) (assert (forall ((x Int)) (<= (s x) (+ c 90))))")), Found::Unsat);
+    assert_eq!(
+        refine(&format!("{SUM_TO} (assert (< c 3)) (assert (forall ((x Int)) (<= (s x) (+ c 90))))")),
+        Found::Unsat
+    );
     assert_eq!(refine(&format!("{SUM_TO} (assert (forall ((x Int)) (>= (s x) c)))")), Found::Nothing);
 }
 
@@ -75,7 +81,8 @@ fn translation_leaves_quantifiers_over_abstract_sorts_only() {
     let Trial { mut store, problem, .. } = Trial::new(&format!("{SUM_TO} (assert (> (s c) 100))"));
     let translated = translate(&mut store, &problem);
     assert!(translated.definitions.is_empty());
-    let binders: Vec<_> = store.subterms(translated.roots()).into_iter().filter_map(|term| store.binder(term)).collect();
+    let binders: Vec<_> =
+        store.subterms(translated.roots()).into_iter().filter_map(|term| store.binder(term)).collect();
     // The definition, its recursive call, and the call in the goal.
     assert_eq!(binders.len(), 3);
     assert!(binders.iter().all(|binder| store.is_uninterpreted(store.sort(binder.vars[0]))));

@@ -192,7 +192,8 @@ impl Engine for Unfolding {
         if !std::mem::replace(&mut self.is_started, true) {
             let used = self.problem.used_definitions(store);
             let roots = self.problem.assertions.iter().copied().chain(used.iter().map(|definition| definition.body));
-            let is_opaque = |&term: &Term| matches!(store.op(term), Op::Forall(_) | Op::Exists(_) | Op::Cardinality(..));
+            let is_opaque =
+                |&term: &Term| matches!(store.op(term), Op::Forall(_) | Op::Exists(_) | Op::Cardinality(..));
             if store.subterms(roots).iter().any(is_opaque) {
                 return Outcome::GaveUp(Reason::Incomplete("quantifiers"));
             }

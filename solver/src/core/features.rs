@@ -66,6 +66,11 @@ impl Features {
         !self.definitions && !self.uninterpreted_functions && !self.uninterpreted_sorts && !self.datatypes
     }
 
+    /// Whether the problem is a recursive program that can be run on any finite input.
+    pub fn is_executable(&self) -> bool {
+        self.definitions && !self.infinite_quantifiers
+    }
+
     /// Whether the ground solver alone decides the problem, as far as it can.
     pub fn is_ground(&self) -> bool {
         !self.definitions && !self.quantifiers && !self.cardinalities

@@ -7,8 +7,10 @@
 
 use tertium_quant::definitions::first_inadmissible;
 use tertium_quant::mbqi::SolverOracle;
+use tertium_quant::recursive::shrink;
 use tertium_terms::{
-    Budget, EvalError, Evaluator, Interpretation, Model, Op, Problem, Reason, Store, TICKS_PER_MILLISECOND, Term,
+    Budget, EvalError, Evaluator, Interpretation, Model, Op, Problem, Reason, Role, Store, Symbol,
+    TICKS_PER_MILLISECOND, Term,
 };
 
 use super::Settings;
@@ -45,6 +47,9 @@ impl Judge<'_> {
         let problem = self.pipeline.problem(view);
         let mut defined = model.clone();
         problem.definitions.iter().for_each(|definition| defined.define(definition));
+        if is_counterexample(store, problem) {
+            defined = shrink(store, problem, defined, budget);
+        }
         let mut ruling = self.check(store, view, engine, defined, false, budget);
         if ruling.objection.is_none() {
             ruling.objection = self.inadmissible(store, budget);
@@ -105,6 +110,13 @@ impl Judge<'_> {
         let name = store.symbol(suspect).name.to_string();
         Some(budget.stop_reason().cloned().unwrap_or(Reason::NotAdmissible(name)))
     }
+}
+
+/// Whether a model of the problem is an input to a program or a conjecture, and cheap to check.
+fn is_counterexample(store: &Store, problem: &Problem) -> bool {
+    let is_conjecture_variable = |&symbol: &Symbol| matches!(store.symbol(symbol).role, Role::Skolem(_));
+    !problem.assertions.iter().any(|&assertion| store.has_quantifier(assertion))
+        && (!problem.definitions.is_empty() || problem.free_symbols(store).iter().any(is_conjecture_variable))
 }
 
 /// What keeps a model from being an answer, given the truth of the assertions in it.

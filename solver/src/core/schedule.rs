@@ -3,6 +3,8 @@
 use tertium_quant::cegqi::Cegqi;
 use tertium_quant::ematch::{EMatching, Strategy};
 use tertium_quant::mbqi::Mbqi;
+use tertium_quant::narrowing::{Measure, Narrowing};
+use tertium_quant::recursive::{Refinement, Testing, Unfolding};
 use tertium_quant::{Engine, GroundEngine, Options};
 use tertium_terms::Problem;
 
@@ -55,6 +57,41 @@ pub(super) const ENGINES: &[Entry] = &[
         view: View::Axioms,
         share: |problem| if problem.quantifiers && !problem.definitions { 5 } else { 0 },
         make: |problem, _| Box::new(Mbqi::new(problem)),
+    },
+    Entry {
+        name: "testing",
+        view: View::Definitions,
+        share: |problem| if problem.is_executable() { 10 } else { 0 },
+        make: |problem, options| Box::new(Testing::new(problem, options)),
+    },
+    Entry {
+        name: "narrowing",
+        view: View::Definitions,
+        share: |problem| if problem.is_executable() && !problem.other_theories { 30 } else { 0 },
+        make: |problem, options| Box::new(Narrowing::new(problem, Measure::Depth, options)),
+    },
+    Entry {
+        name: "narrowing",
+        view: View::Definitions,
+        share: |problem| if problem.is_executable() && !problem.other_theories { 20 } else { 0 },
+        make: |problem, options| Box::new(Narrowing::new(problem, Measure::Size, options)),
+    },
+    Entry {
+        name: "unfolding",
+        view: View::Definitions,
+        share: |problem| match problem.definitions && !problem.quantifiers {
+            true if problem.other_theories => 50,
+            true if problem.arithmetic => 15,
+            true => 5,
+            false => 0,
+        },
+        make: |problem, _| Box::new(Unfolding::new(problem)),
+    },
+    Entry {
+        name: "refinement",
+        view: View::Definitions,
+        share: |problem| if problem.definitions && problem.infinite_quantifiers { 5 } else { 0 },
+        make: |problem, options| Box::new(Refinement::new(problem, options)),
     },
 ];
 

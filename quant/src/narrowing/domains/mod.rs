@@ -347,7 +347,8 @@ impl Domains {
     #[inline]
     pub fn assign(&mut self, literal: Literal, why: Why) {
         let variable = &mut self.variables[literal.variable()];
-        (variable.value, variable.is_permanent, variable.why) = (Some(literal.is_positive()), !self.is_provisional, why);
+        (variable.value, variable.is_permanent, variable.why) =
+            (Some(literal.is_positive()), !self.is_provisional, why);
         self.trail.push(literal);
     }
 
@@ -357,7 +358,9 @@ impl Domains {
             self.work += 2;
             match self.variables[literal.variable()].meaning {
                 Meaning::Tag(unknown) => self.propagate_tag(unknown, literal)?,
-                Meaning::Atom(unknown, relation, constant) => self.propagate_atom(unknown, relation, constant, literal)?,
+                Meaning::Atom(unknown, relation, constant) => {
+                    self.propagate_atom(unknown, relation, constant, literal)?
+                }
                 Meaning::Limit => {}
             }
             self.propagated += 1;

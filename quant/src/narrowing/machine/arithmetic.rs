@@ -56,7 +56,13 @@ impl Machine {
         }
     }
 
-    pub(super) fn compare(&mut self, left: Value, relation: Relation, right: Value, gap: u8) -> Option<Explained<bool>> {
+    pub(super) fn compare(
+        &mut self,
+        left: Value,
+        relation: Relation,
+        right: Value,
+        gap: u8,
+    ) -> Option<Explained<bool>> {
         match self.comparison(left, relation, right, gap) {
             (Comparison::Constant(truth), why) => Some((truth, why)),
             (Comparison::Atom(unknown, relation, constant, positive), why) => {

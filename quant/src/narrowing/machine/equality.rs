@@ -46,8 +46,8 @@ impl Machine {
                 return self.block(left).or_else(|| self.block(right));
             }
         }
-        let is_left_firmer = matches!(left, Value::Data { .. })
-            || !matches!(right, Value::Data { .. }) && self.head(left).is_some();
+        let is_left_firmer =
+            matches!(left, Value::Data { .. }) || !matches!(right, Value::Data { .. }) && self.head(left).is_some();
         let (known, other) = if is_left_firmer { (left, right) } else { (right, left) };
         let ((tag, arity), why) = self.head(known)?;
         let (agrees, why) = self.has_tag((other, why), tag)?;

@@ -36,7 +36,10 @@ impl Node {
 #[derive(Clone, Copy, Debug)]
 pub(in crate::narrowing) enum Value {
     /// A constructor or truth value; the fields are slots.
-    Data { tag: u32, fields: Span },
+    Data {
+        tag: u32,
+        fields: Span,
+    },
     /// A data unknown, whether or not its constructor is chosen.
     Unknown(UnknownId),
     Int(i64),

@@ -14,8 +14,8 @@ mod tables;
 
 use tertium_terms::{Budget, deep};
 
-pub(super) use self::heap::{Heap, Mark, Node, State, Value};
 pub(super) use self::arithmetic::Comparison;
+pub(super) use self::heap::{Heap, Mark, Node, State, Value};
 use self::tables::Tables;
 use super::domains::{Domains, UnknownId, Why};
 use super::program::{Code, CodeId, Kind, Program, Span};

@@ -3,7 +3,9 @@
 use tertium_terms::{Map, Model, Op, Problem, Sort, Store, Symbol, Term, Terms, deep};
 
 use super::matches::{Match, Usage, as_match, restore_matches, usages};
-use super::{Arithmetic, Code, CodeId, Function, Program, ShapeId, Shapes, Span, TableInfo, Tags, Unsupported, in_range};
+use super::{
+    Arithmetic, Code, CodeId, Function, Program, ShapeId, Shapes, Span, TableInfo, Tags, Unsupported, in_range,
+};
 
 /// A quantifier over a finite datatype is spelled out if it has at most this many values.
 const MAX_EXPANDED_VALUES: u64 = 1024;
@@ -250,7 +252,8 @@ impl Compiler<'_> {
         if scope.group == Some(group) {
             let is_field = |arg: &CodeId| matches!(self.program.code[arg.index()], Code::Field { .. });
             let is_structural = self.program.list(args).iter().any(is_field);
-            scope.recursion = scope.recursion.max(if is_structural { Recursion::Structural } else { Recursion::General });
+            scope.recursion =
+                scope.recursion.max(if is_structural { Recursion::Structural } else { Recursion::General });
         }
         Ok(Code::Call { function, args })
     }

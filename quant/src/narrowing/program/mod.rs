@@ -99,29 +99,64 @@ pub(super) enum Code {
     /// An argument.
     Param(u32),
     /// A subterm whose node is made once and kept in a slot.
-    Local { slot: u32, code: CodeId },
+    Local {
+        slot: u32,
+        code: CodeId,
+    },
     /// A closed term.
     Global(u32),
     /// A field of a value that an enclosing `Switch` has found to have this tag.
-    Field { of: CodeId, tag: u32, index: u32 },
+    Field {
+        of: CodeId,
+        tag: u32,
+        index: u32,
+    },
     /// A selector that no `Switch` guards; `table` holds its values on other constructors.
-    Select { of: CodeId, tag: u32, index: u32, table: u32 },
+    Select {
+        of: CodeId,
+        tag: u32,
+        index: u32,
+        table: u32,
+    },
     Int(i64),
-    Construct { tag: u32, args: Span },
-    Call { function: u32, args: Span },
+    Construct {
+        tag: u32,
+        args: Span,
+    },
+    Call {
+        function: u32,
+        args: Span,
+    },
     /// An uninterpreted function or constant.
-    Lookup { table: u32, args: Span },
+    Lookup {
+        table: u32,
+        args: Span,
+    },
     /// A branch for each tag of the scrutinee; several tags may share one.
-    Switch { on: CodeId, branches: Span },
+    Switch {
+        on: CodeId,
+        branches: Span,
+    },
     /// A parallel `or` if `absorbing`, else `and`. It `may_diverge` if an operand recurses on
     /// something other than a field, so that only the earlier operands can stop it.
-    Junction { absorbing: bool, may_diverge: bool, operands: Span },
+    Junction {
+        absorbing: bool,
+        may_diverge: bool,
+        operands: Span,
+    },
     Equal(CodeId, CodeId),
     /// `left + gap <= right`.
-    AtMost { left: CodeId, right: CodeId, gap: u8 },
+    AtMost {
+        left: CodeId,
+        right: CodeId,
+        gap: u8,
+    },
     Arithmetic(Arithmetic, CodeId, CodeId),
     /// The element of an uninterpreted sort at the index that `index` gives.
-    Element { shape: ShapeId, index: CodeId },
+    Element {
+        shape: ShapeId,
+        index: CodeId,
+    },
     /// The index of the last element of an uninterpreted sort.
     LastElement(ShapeId),
 }
