@@ -93,6 +93,12 @@ impl Session {
         self.shrink_to(Scope { assertions: 0, definitions: 0 });
     }
 
+    /// Forgets everything, the store included, except the settings and who listens or interrupts.
+    pub fn reset(&mut self) {
+        let Self { settings, interrupt, observer, .. } = std::mem::take(self);
+        *self = Self { settings, interrupt, observer, ..Self::default() };
+    }
+
     fn shrink_to(&mut self, scope: Scope) {
         self.latest = None;
         self.problem.assertions.truncate(scope.assertions);
@@ -205,10 +211,10 @@ impl Session {
         statistics
     }
 
-    /// The problem after the pass of this name, among [`pass_names`](super::pass_names), or after
+    /// `problem` after the pass of this name, among [`pass_names`](super::pass_names), or after
     /// all passes for any other name.
-    pub fn dump(&mut self, pass: &str) -> Result<Problem, Reason> {
+    pub fn encode(&mut self, problem: Problem, pass: &str) -> Result<Problem, Reason> {
         let mut budget = self.budget(u64::MAX);
-        Pipeline::after(&mut self.store, self.problem.clone(), pass, &mut budget)
+        Pipeline::after(&mut self.store, problem, pass, &mut budget)
     }
 }

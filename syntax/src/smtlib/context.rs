@@ -123,12 +123,21 @@ impl Context {
 
     /// The term that `text` denotes. A function symbol stands for a lambda that calls it.
     pub fn parse_term(&mut self, store: &mut Store, text: &str) -> Result<Term> {
-        let command = format!("(get-value ({text}))");
-        let mut reader = Reader::new("<term>", command.as_bytes());
-        match reader.next_command().transpose()?.map(|sexp| self.command(store, sexp)).transpose()? {
-            Some(Command::GetValue(terms)) if terms.len() == 1 => Ok(terms[0].1),
-            _ => Err(Error::new(ErrorKind::Syntax, "expected one term")),
+        let list = format!("({text}\n)");
+        let mut reader = Reader::new("<term>", list.as_bytes());
+        let sexp = reader.next_command().unwrap_or_else(|| Err(Error::new(ErrorKind::Syntax, "expected a term")))?;
+        let mark = self.trail.len();
+        let term = Elaborator::new(self, store, &mut Vec::new()).term(sexp.items().only("a term")?);
+        self.undo_to(mark);
+        match reader.next_command() {
+            Some(_) => Err(Error::new(ErrorKind::Syntax, "a `)` closes nothing")),
+            None => term,
         }
+    }
+
+    /// Whether no name is declared.
+    pub fn is_empty(&self) -> bool {
+        self.trail.is_empty()
     }
 
     /// Opens a scope.

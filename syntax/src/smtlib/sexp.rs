@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use crate::{Error, ErrorKind, Result, Source, Span};
+use crate::{Error, ErrorKind, Location, Result, Source, Span};
 
 /// The lexical class of an S-expression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,6 +128,11 @@ impl<'a> Sexp<'a> {
         }
         let too_large = |_| self.error(ErrorKind::Limit, format!("this is too large for {what}"));
         self.text().parse().map_err(too_large)
+    }
+
+    /// Its place in the script.
+    pub fn location(self) -> Location {
+        self.tree.source.locate(self.node().span)
     }
 
     /// An error at this S-expression.

@@ -10,7 +10,7 @@ use crate::smtlib::{Items, Kind, Sexp};
 use crate::{ErrorKind, Result};
 
 impl Elaborator<'_> {
-    pub(super) fn term(&mut self, sexp: Sexp) -> Result<Term> {
+    pub fn term(&mut self, sexp: Sexp) -> Result<Term> {
         if sexp.is_list() {
             return deep(|| self.compound(sexp));
         }

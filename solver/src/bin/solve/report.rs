@@ -1,0 +1,163 @@
+//! Printing responses on the regular channel, and help for people on the diagnostic one.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use tertium::{Answer, Channel, Error, Language, Reason, Response, Solver};
+
+use crate::args::{Arguments, Format};
+use crate::progress::ProgressLine;
+use crate::{dot, json};
+
+pub struct Reporter<'a> {
+    arguments: &'a Arguments,
+    file: &'a Path,
+    language: Language,
+    regular: Box<dyn Write>,
+    diagnostic: Box<dyn Write>,
+    progress: Option<ProgressLine>,
+    started: Instant,
+    /// The engine that answered the latest check.
+    engine: Option<&'static str>,
+}
+
+impl<'a> Reporter<'a> {
+    pub fn new(arguments: &'a Arguments, file: &'a Path, solver: &mut Solver) -> Self {
+        let shows_progress = !arguments.output.quiet && io::stderr().is_terminal();
+        Self {
+            arguments,
+            file,
+            language: arguments.language().unwrap_or_else(|| Language::of_path(file)),
+            regular: Box::new(io::stdout()),
+            diagnostic: Box::new(io::stderr()),
+            progress: shows_progress.then(|| ProgressLine::attach(solver)),
+            started: Instant::now(),
+            engine: None,
+        }
+    }
+
+    /// Names the file in a comment, so that the answers of several can be told apart.
+    pub fn heading(&mut self) -> io::Result<()> {
+        let marker = match (self.arguments.output.format, self.language) {
+            (Format::Json, _) => return Ok(()),
+            (Format::Dot, _) => "//",
+            (_, Language::Tptp) => "%",
+            (_, Language::Nunchaku) => "#",
+            _ => ";",
+        };
+        self.print(format!("{marker} {}\n", printable(&self.file.display().to_string())))
+    }
+
+    pub fn response(&mut self, response: &Response, solver: &mut Solver) -> io::Result<()> {
+        self.progress.iter().for_each(ProgressLine::clear);
+        let output = &self.arguments.output;
+        match (response, output.format) {
+            (Response::Redirect(channel, target), _) => return self.redirect(*channel, target),
+            (_, Format::Json) => self.print(json::response(self.file, response, solver))?,
+            (Response::Answer { answer, .. }, Format::Dot) => self.print(dot::answer(answer, solver))?,
+            (_, Format::Dot) => {
+                self.print(response.to_string().lines().map(|line| format!("// {line}\n")).collect())?
+            }
+            (_, Format::Text) => self.print(format!("{response}\n"))?,
+        }
+        match response {
+            Response::Answer { answer, .. } => self.after_answer(answer, solver)?,
+            Response::Error(error) if !output.quiet => self.note(&excerpt(error)),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn after_answer(&mut self, answer: &Answer, solver: &mut Solver) -> io::Result<()> {
+        self.engine = solver.answering_engine();
+        let output = &self.arguments.output;
+        // A Nunchaku file has no command that asks for its model.
+        let wants_model = output.model || self.language == Language::Nunchaku;
+        let model = solver.model().ok().filter(|_| wants_model && output.format == Format::Text);
+        match (answer, model) {
+            (Answer::Sat, Some(model)) => self.print(model.to_string())?,
+            (Answer::Unknown(reason), candidate) if !output.quiet => {
+                self.note(&format!("note: {reason}\n"));
+                if let Some(hint) = self.hint(reason) {
+                    self.note(&format!("help: {hint}\n"));
+                }
+                if let Some(candidate) = candidate {
+                    self.note(&format!("note: the candidate, which may be no model:\n{candidate}"));
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn hint(&self, reason: &Reason) -> Option<&'static str> {
+        Some(match reason {
+            Reason::Timeout => "a larger --timeout or --tlimit gives the search more time, and --jobs more cores",
+            Reason::TickLimit => "a larger --tick-limit or --rlimit lets the search go on",
+            Reason::MemoryLimit => "raise --memory-limit, or run one engine at a time with --engine",
+            Reason::NotAdmissible(_) => {
+                "if you know that the function terminates, --assume-admissible accepts the model"
+            }
+            Reason::Internal(_) => "this is a bug: please report it with the input; another --seed may avoid it",
+            Reason::Interrupted => return None,
+            _ if !self.arguments.engines().is_empty() => "without the flags that choose engines, all of them take part",
+            Reason::ModelUnconfirmed | Reason::Approximation(_) if !self.arguments.output.model => {
+                "--model shows the candidate, if there is one"
+            }
+            Reason::Incomplete(_) => {
+                "--engine runs an engine that the scheduler left out, and --seed varies the search"
+            }
+            _ => return None,
+        })
+    }
+
+    pub fn finish(&mut self, solver: &Solver) -> io::Result<()> {
+        if self.arguments.output.stats {
+            let mut text = format!("engine = {}\n", self.engine.unwrap_or("none"));
+            text.extend(solver.statistics().iter().map(|(name, count)| format!("{name} = {count}\n")));
+            self.note(&format!("{text}time = {:.3} s\n", self.started.elapsed().as_secs_f64()));
+        }
+        self.regular.flush()
+    }
+
+    fn redirect(&mut self, channel: Channel, target: &str) -> io::Result<()> {
+        let cannot_write = |cause: io::Error| io::Error::other(format!("cannot write {}: {cause}", printable(target)));
+        let writer: Box<dyn Write> = match target {
+            "stdout" => Box::new(io::stdout()),
+            "stderr" => Box::new(io::stderr()),
+            path => Box::new(File::options().append(true).create(true).open(path).map_err(cannot_write)?),
+        };
+        *if channel == Channel::Regular { &mut self.regular } else { &mut self.diagnostic } = writer;
+        Ok(())
+    }
+
+    /// A client may be waiting, so nothing stays in a buffer.
+    fn print(&mut self, text: String) -> io::Result<()> {
+        self.regular.write_all(text.as_bytes())?;
+        self.regular.flush()
+    }
+
+    /// The answers matter more than the notes, so a failure to write one is ignored.
+    fn note(&mut self, text: &str) {
+        let _ = self.diagnostic.write_all(text.as_bytes());
+    }
+}
+
+/// The error, and its line with a caret under the fault.
+fn excerpt(error: &Error) -> String {
+    let message = format!("error: {}\n", printable(error.message()));
+    let Some(location) = error.location() else { return message };
+    let (line, highlight, number) = (location.excerpt(), location.highlight(), location.line().to_string());
+    let margin = " ".repeat(number.len());
+    let indent = " ".repeat(line[..highlight.start].chars().count());
+    let carets = "^".repeat(line[highlight].chars().count().max(1));
+    let (place, line) = (printable(&location.to_string()), printable(line));
+    format!("{message}{margin}--> {place}\n{margin} |\n{number} | {line}\n{margin} | {indent}{carets}\n")
+}
+
+/// `text` with a space for each character that would move the cursor or command the terminal.
+fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
