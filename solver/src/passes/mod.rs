@@ -5,6 +5,8 @@ mod higher_order;
 mod monomorphise;
 mod polarity;
 mod predicates;
+#[cfg(test)]
+mod tests;
 
 use tertium_terms::{Map, Op, Problem, Role, Set, Store, Term};
 

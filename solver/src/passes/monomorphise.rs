@@ -38,8 +38,8 @@ pub(super) fn encode(store: &mut Store, problem: &Problem, _: &mut Budget) -> Re
         return Err(Reason::PolymorphicRecursion(datatype.name.to_string()));
     }
     let preserves_sat = instances.polymorphic.is_empty() && !instances.is_truncated;
-    let mut output = instances.output;
-    output.definitions.sort_by_key(|definition| instances.index[&store.symbol(definition.symbol).origin]);
+    let mut output = std::mem::take(&mut instances.output);
+    output.definitions.sort_by_key(|definition| instances.position(store, definition.symbol));
     Ok((output != *problem).then(|| Encoding { preserves_sat, ..Encoding::exact(output) }))
 }
 
@@ -84,6 +84,11 @@ impl<'a> Instances<'a> {
             claims: Vec::new(),
             is_truncated: false,
         }
+    }
+
+    /// Where the input defines the symbol, or the polymorphic one of which it is an instance.
+    fn position(&self, store: &Store, symbol: Symbol) -> Option<usize> {
+        self.index.get(&symbol).or_else(|| self.index.get(&store.symbol(symbol).origin)).copied()
     }
 
     fn assert(&mut self, store: &Store, formula: Term) {
@@ -154,7 +159,7 @@ impl<'a> Instances<'a> {
         self.symbols.push(symbol);
         self.specify(store, Subject::Symbol(symbol));
         let origin = store.symbol(symbol).origin;
-        let Some(&position) = self.index.get(&origin) else { return Ok(()) };
+        let Some(position) = self.position(store, symbol) else { return Ok(()) };
         let count = self.definition_counts.entry(origin).or_default();
         *count += 1;
         if *count > MAX_DEFINITION_INSTANCES {

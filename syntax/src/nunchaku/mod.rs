@@ -15,6 +15,8 @@ mod print;
 mod reader;
 mod rules;
 mod scope;
+#[cfg(test)]
+mod tests;
 mod types;
 mod unify;
 
