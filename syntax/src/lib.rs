@@ -11,6 +11,7 @@ pub mod limits;
 pub mod nunchaku;
 pub mod smtlib;
 mod source;
+pub mod tptp;
 
 pub use decode::TextReader;
 pub use error::{Error, ErrorKind, Location, Result};
