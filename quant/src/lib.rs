@@ -9,6 +9,7 @@ mod engine;
 mod ground;
 pub mod mbqi;
 pub mod narrowing;
+pub mod finite;
 mod options;
 pub mod recursive;
 mod skolem;

@@ -5,4 +5,6 @@
 pub struct Options {
     /// Varies the search; equal seeds give equal runs.
     pub seed: u64,
+    /// The settings of the finite model finder.
+    pub finite: crate::finite::Settings,
 }

@@ -1,5 +1,6 @@
 //! The traits of a problem from which engines are chosen. None depends on a name.
 
+use tertium_quant::finite::Flat;
 use tertium_terms::{Op, Problem, Role, SortKind, Store};
 
 /// What occurs in a problem, in its assertions or its definitions.
@@ -27,6 +28,8 @@ pub(super) struct Features {
     pub arithmetic: bool,
     /// Arrays, sets or bit-vectors.
     pub other_theories: bool,
+    /// Anything beyond many-sorted first-order logic with equality.
+    pub impure: bool,
 }
 
 impl Features {
@@ -41,6 +44,7 @@ impl Features {
                 SortKind::Datatype(..) => features.datatypes = true,
                 _ => features.other_theories = true,
             }
+            features.impure |= !Flat::accepts(store, term);
             match store.op(term) {
                 Op::Forall(count) | Op::Exists(count) => {
                     features.quantifiers = true;

@@ -2,6 +2,7 @@
 
 use tertium_quant::cegqi::Cegqi;
 use tertium_quant::ematch::{EMatching, Strategy};
+use tertium_quant::finite::{Finder, Flat};
 use tertium_quant::mbqi::Mbqi;
 use tertium_quant::narrowing::{Measure, Narrowing};
 use tertium_quant::recursive::{Refinement, Testing, Unfolding};
@@ -39,6 +40,12 @@ pub(super) const ENGINES: &[Entry] = &[
         make: |problem, _| Box::new(Cegqi::new(problem)),
     },
     Entry {
+        name: "flat",
+        view: View::Axioms,
+        share: |problem| if problem.quantifiers && !problem.impure { 70 } else { 0 },
+        make: |problem, _| Box::new(Flat::new(problem)),
+    },
+    Entry {
         name: "ematch",
         view: View::Axioms,
         share: |problem| {
@@ -51,6 +58,17 @@ pub(super) const ENGINES: &[Entry] = &[
             }
         },
         make: |problem, _| Box::new(EMatching::new(problem, Strategy::default())),
+    },
+    Entry {
+        name: "finite",
+        view: View::Axioms,
+        share: |problem| match problem.quantifiers && !problem.definitions {
+            _ if problem.cardinalities => 100,
+            true if problem.impure && !problem.infinite_quantifiers => 40,
+            true => 4,
+            false => 0,
+        },
+        make: |problem, options| Box::new(Finder::new(problem, options)),
     },
     Entry {
         name: "mbqi",
