@@ -1,0 +1,17 @@
+; No palindrome of length 200 has the sum 1: its only nonzero entry would have to be in the middle.
+; expect: unsat
+(declare-datatype Nat ((Z) (S (pred Nat))))
+(declare-datatype List ((Nil) (Cons (head Nat) (tail List))))
+(define-fun-rec plus ((x Nat) (y Nat)) Nat (match x ((Z y) ((S n) (S (plus n y))))))
+(define-fun-rec times ((x Nat) (y Nat)) Nat (match x ((Z Z) ((S n) (plus y (times n y))))))
+(define-fun-rec length ((l List)) Nat (match l ((Nil Z) ((Cons x rest) (S (length rest))))))
+(define-fun-rec sum ((l List)) Nat (match l ((Nil Z) ((Cons x rest) (plus x (sum rest))))))
+(define-fun-rec snoc ((l List) (y Nat)) List (match l ((Nil (Cons y Nil)) ((Cons x rest) (Cons x (snoc rest y))))))
+(define-fun-rec reverse ((l List)) List (match l ((Nil Nil) ((Cons x rest) (snoc (reverse rest) x)))))
+(define-fun two () Nat (S (S Z)))
+(define-fun ten () Nat (times two (S (S (S two)))))
+(declare-const l List)
+(assert (= (reverse l) l))
+(assert (= (length l) (times two (times ten ten))))
+(assert (= (sum l) (S Z)))
+(check-sat)

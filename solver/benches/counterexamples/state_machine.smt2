@@ -1,0 +1,25 @@
+; Find a state machine of at most three states that tells two sets of words apart.
+; Divisibility by 3 does it.
+; expect: sat
+(declare-sort State 0)
+(declare-datatype Word ((End) (Bit (first Bool) (rest Word))))
+(declare-const start State)
+(declare-const second State)
+(declare-const third State)
+(declare-fun next (State Bool) State)
+(declare-fun accepts (State) Bool)
+(define-fun-rec fold ((state State) (word Word)) State
+  (match word ((End state) ((Bit bit more) (fold (next state bit) more)))))
+(assert (forall ((state State)) (or (= state start) (= state second) (= state third))))
+(assert (accepts (fold start (Bit true (Bit true (Bit false End))))))
+(assert (accepts (fold start (Bit false (Bit true (Bit true (Bit false End)))))))
+(assert (accepts (fold start (Bit true (Bit false (Bit false (Bit true End)))))))
+(assert (accepts (fold start (Bit true (Bit true (Bit false (Bit true (Bit true End))))))))
+(assert (accepts (fold start (Bit true (Bit false (Bit true (Bit false (Bit true (Bit false End)))))))))
+(assert (not (accepts (fold start (Bit true End)))))
+(assert (not (accepts (fold start (Bit true (Bit false End))))))
+(assert (not (accepts (fold start (Bit true (Bit true (Bit true End)))))))
+(assert (not (accepts (fold start (Bit true (Bit false (Bit false (Bit false End))))))))
+(assert (not (accepts (fold start (Bit true (Bit false (Bit true (Bit true (Bit false End)))))))))
+(assert (not (accepts (fold start (Bit true (Bit false (Bit true (Bit false (Bit false (Bit true End))))))))))
+(check-sat)
