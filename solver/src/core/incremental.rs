@@ -86,14 +86,19 @@ impl Incremental {
         let mut model = ground.model(store);
         problem.definitions.iter().for_each(|definition| model.define(definition));
         let truth = evaluate(store, &model, &[&problem.assertions, assumptions].concat(), false, budget);
-        let conclusion = match objection_to(truth, NAME) {
+        let mut conclusion = match objection_to(truth, NAME) {
             None => Conclusion::answer(Verdict::Sat, NAME),
             Some(objection) => {
                 Conclusion::unknown(budget.stop_reason().cloned().or(incompleteness).unwrap_or(objection))
             }
         };
         let is_refuted = matches!(conclusion.verdict, Verdict::Unknown(Reason::ModelRefuted(_)));
-        Some(Conclusion { model: (!is_refuted).then_some(model), ..conclusion })
+        if is_refuted {
+            conclusion.statistics.add("models.refuted", 1);
+        } else {
+            conclusion.model = Some(model);
+        }
+        Some(conclusion)
     }
 
     pub fn report(&self, statistics: &mut Statistics) {

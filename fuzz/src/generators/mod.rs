@@ -1,0 +1,66 @@
+//! The generators of problems.
+
+pub mod fragments;
+pub mod grammar;
+
+use crate::Reference::{Cvc5, Z3};
+use crate::{Choices, Reference};
+use fragments::*;
+use grammar::Grammar;
+
+/// A family of random problems.
+pub struct Generator {
+    /// The name that campaigns select it by.
+    pub name: &'static str,
+    /// Writes a script, one command to a line. It sets no logic and closes every scope that it opens.
+    pub generate: fn(&mut Choices<'_>) -> String,
+    /// The solvers that read its scripts.
+    pub references: &'static [Reference],
+    /// Engines that are also run alone on each script, and compared with all other answers.
+    pub engines: &'static [&'static str],
+}
+
+/// A quantifier-free generator over fragments, with at most this many assertions.
+macro_rules! ground {
+    ($name:literal, $method:ident($assertions:literal), [$($fragment:ident),*], $references:expr) => {
+        Generator {
+            name: $name,
+            generate: |choices| Grammar::of(&[$($fragment),*]).$method(choices, $assertions),
+            references: $references,
+            engines: &[],
+        }
+    };
+}
+
+const BOTH: &[Reference] = &[Z3, Cvc5];
+
+/// Every generator.
+pub const GENERATORS: &[Generator] = &[
+    ground!("functions", script(14), [FUNCTIONS], BOTH),
+    ground!("reals", script(10), [REALS], BOTH),
+    ground!("integers", script(9), [INTEGERS, DIVISION], BOTH),
+    ground!("mixed", script(11), [INTEGERS, REALS, CONVERSIONS], &[Z3]),
+    ground!("datatypes", script(7), [DATATYPES], BOTH),
+    ground!("enumerations", script(7), [ENUMERATIONS], BOTH),
+    ground!("combined", script(15), [INTEGERS, FUNCTIONS, DATATYPES, SHARED], BOTH),
+    ground!("arrays", script(13), [INTEGERS, ARRAYS], &[Z3]),
+    ground!("finite-arrays", script(10), [FINITE_ARRAYS], &[Z3]),
+    ground!("sets", script(11), [INTEGERS, SETS], &[Cvc5]),
+    ground!("bit-vectors", script(6), [BIT_VECTORS], BOTH),
+    ground!("vector-integers", script(9), [INTEGERS, BIT_VECTORS, VECTOR_INTEGERS], &[Cvc5]),
+    ground!("codatatypes", script(9), [CODATATYPES], &[Cvc5]),
+    ground!("nonlinear", script(7), [INTEGERS, NONLINEAR], &[Z3]),
+    ground!("containers", script(15), [INTEGERS, DATATYPES, ARRAYS, BIT_VECTORS, CONTAINERS], &[Z3]),
+    ground!("incremental", session(30), [INTEGERS, FUNCTIONS, DATATYPES, SHARED, ARRAYS], &[Z3]),
+    ground!("incremental-sets", session(26), [INTEGERS, SETS, BIT_VECTORS], &[Cvc5]),
+    Generator {
+        name: "quantified",
+        generate: |choices| {
+            Grammar::of(&[INTEGERS, FUNCTIONS, DATATYPES, SHARED])
+                .quantifying(&["U", "Int", "Nat", "Bool"])
+                .script(choices, 10)
+        },
+        references: &[Z3],
+        engines: &[],
+    },
+];

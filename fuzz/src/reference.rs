@@ -1,0 +1,62 @@
+//! Z3 and cvc5 as oracles. Starting a process costs more than a small problem, so scripts go in
+//! batches, each inside its own scope.
+
+use std::io::{self, Write};
+use std::process::{Command, Stdio};
+
+/// Printed between the outputs of two scripts.
+const SEPARATOR: &str = "end of script";
+
+/// Another solver, found on `PATH`.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Reference {
+    /// `z3`.
+    Z3,
+    /// `cvc5`.
+    Cvc5,
+    /// `cvc5 --finite-model-find`.
+    Cvc5Finite,
+}
+
+impl Reference {
+    fn command(self) -> Command {
+        let cvc5 = ["--lang=smt2", "--incremental", "--tlimit-per=300", "--quiet"];
+        let (program, flags) = match self {
+            Self::Z3 => ("z3", vec!["-in", "-t:300"]),
+            Self::Cvc5 => ("cvc5", cvc5.to_vec()),
+            Self::Cvc5Finite => ("cvc5", [&cvc5[..], &["--finite-model-find"]].concat()),
+        };
+        let mut command = Command::new(program);
+        command.args(flags);
+        command
+    }
+
+    /// Whether the solver can be started.
+    pub fn is_installed(self) -> bool {
+        Command::new(self.command().get_program()).arg("--version").output().is_ok()
+    }
+
+    /// The output for each script. A script must close every scope that it opens and set no logic.
+    /// If the solver dies on a script, that output is cut short and a new process takes the rest.
+    pub fn run(self, scripts: &[&str]) -> io::Result<Vec<String>> {
+        let mut outputs = Vec::new();
+        while outputs.len() < scripts.len() {
+            let rest = &scripts[outputs.len()..];
+            let wrapped = rest.iter().map(|script| format!("(push 1)\n{script}(pop 1)\n(echo \"{SEPARATOR}\")\n"));
+            let text = self.converse(&format!("(set-logic ALL)\n{}", wrapped.collect::<String>()))?;
+            outputs.extend(text.replace('"', "").split(SEPARATOR).take(rest.len()).map(str::to_owned));
+        }
+        Ok(outputs)
+    }
+
+    fn converse(self, input: &str) -> io::Result<String> {
+        let mut child = self.command().stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+        let mut stdin = child.stdin.take().expect("standard input is piped");
+        let output = std::thread::scope(|scope| {
+            // A write fails if the solver dies, which its output shows.
+            scope.spawn(move || stdin.write_all(input.as_bytes()).ok());
+            child.wait_with_output()
+        })?;
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    }
+}
