@@ -30,6 +30,10 @@ impl Elaborator<'_> {
         let is_older = items.peek().is_some_and(|first| first.form("case").is_some());
         let written = if is_older { items } else { items.only("a list of cases")?.list("a list of cases")? };
 
+        // Wherever `default` is written, it takes only what no other case does.
+        let mut written: Vec<Sexp> = written.collect();
+        written.sort_by_key(|case| is_older && case.items().nth(1).is_some_and(|pattern| pattern.is("default")));
+
         let mut covered = vec![false; self.store.constructors(sort).len()];
         let mut cases = Vec::new();
         for case in written {
