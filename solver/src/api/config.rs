@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use tertium_quant::finite::{Fairness, Instantiation};
+
 use super::{Error, ErrorKind, Result};
 use crate::core::{Settings, engine_names};
 
@@ -69,6 +71,28 @@ impl Config {
     /// termination. If one is not, `Sat` may be wrong.
     pub fn assume_admissible(mut self, assume: bool) -> Self {
         self.settings.assume_admissible = assume;
+        self
+    }
+
+    /// Whether the engine `finite` adds only the instances that a candidate model falsifies, as it
+    /// does by default, or all instances over the candidate's domains.
+    pub fn finite_model_based(mut self, is_model_based: bool) -> Self {
+        let instantiation = if is_model_based { Instantiation::ModelBased } else { Instantiation::Naive };
+        self.settings.options.finite.instantiation = instantiation;
+        self
+    }
+
+    /// Whether the engine `finite` tries E-matching before it checks a candidate model. By default
+    /// it does not.
+    pub fn finite_e_matching(mut self, matches_first: bool) -> Self {
+        self.settings.options.finite.matches_first = matches_first;
+        self
+    }
+
+    /// Whether the engine `finite` gives all monotonic sorts one bound, as it does by default, or
+    /// bounds the sum of all sizes.
+    pub fn finite_shared_bound(mut self, is_shared: bool) -> Self {
+        self.settings.options.finite.fairness = if is_shared { Fairness::Monotonic } else { Fairness::Sum };
         self
     }
 

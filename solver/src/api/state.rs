@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use tertium_syntax::limits::MAX_SCOPES;
 use tertium_syntax::smtlib::{Context, Printer};
-use tertium_terms::{Definition, Name, Term};
+use tertium_terms::{Definition, Model, Name, Store, Term};
 
 use super::handle::Owner;
 use super::{Answer, Config, Error, ErrorKind, Reason, Result, Solver};
@@ -19,6 +19,9 @@ struct Scope {
     written: usize,
     has_tip_goal: bool,
 }
+
+/// Writes a model in the language of its problem.
+pub(crate) type ModelWriter = Box<dyn Fn(&mut Store, &Model) -> String + Send>;
 
 #[derive(Default)]
 pub(crate) struct State {
@@ -40,6 +43,8 @@ pub(crate) struct State {
     pub pending_definitions: Vec<Definition>,
     /// How many symbols there were at the latest assertion or check.
     pub symbols_in_use: usize,
+    /// Set after a check of a problem that is not in SMT-LIB.
+    pub model_writer: Option<ModelWriter>,
     scopes: Vec<Scope>,
 }
 
@@ -63,6 +68,7 @@ impl State {
 
     pub fn check(&mut self, assumptions: &[Term]) -> Answer {
         self.configure();
+        self.model_writer = None;
         self.assumed = assumptions.to_vec();
         let all: Vec<Term> = self.labelled.iter().map(|&(_, formula)| formula).chain(self.assumed.clone()).collect();
         Answer::from_core(self.prepare().check(&all))

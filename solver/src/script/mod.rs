@@ -2,6 +2,7 @@
 
 mod options;
 mod smtlib;
+mod tptp;
 pub(crate) mod view;
 
 use std::collections::VecDeque;
@@ -186,8 +187,10 @@ impl Iterator for Run<'_> {
                         self.stage = Some(Stage::Commands(interpreter));
                     }
                 }
-                Stage::Whole(script) => {
-                    let _ = script.directory;
+                Stage::Whole(script) if script.language == Language::Tptp => {
+                    self.responses.extend(tptp::run(state, script));
+                }
+                Stage::Whole(_) => {
                     self.responses.push_back(Response::Error(Error::new(ErrorKind::Unsupported, "language")));
                 }
             }

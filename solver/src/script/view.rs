@@ -250,6 +250,9 @@ impl<'a> View<'a> {
 
     /// The model for people: the domains, then `name = value` on each line.
     pub fn describe(&mut self) -> String {
+        if let (Some(write), Some((store, model))) = (&self.state.model_writer, self.state.session.model()) {
+            return write(store, model);
+        }
         let (domains, bindings) = (self.domains(), self.bindings());
         let (store, mut printer) = (&self.state.session.store, Printer::readable(self.state.context.set_names));
         let mut text = String::new();

@@ -45,8 +45,8 @@ pub struct Input {
 /// Where included files are looked for, in this order.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Includes<'a> {
-    /// The file that the text comes from. Without one, the search starts in the working directory.
-    pub file: Option<&'a Path>,
+    /// The directory of the text's own file. Without one, it is the working directory.
+    pub directory: Option<&'a Path>,
     /// The root of the TPTP library, usually the value of `$TPTP`.
     pub library: Option<&'a Path>,
 }
@@ -59,11 +59,11 @@ pub fn read(store: &mut Store, source: &Source, includes: Includes<'_>) -> Resul
         library: includes.library,
         assertions: Vec::new(),
         conjectures: Vec::new(),
-        open_files: includes.file.and_then(|file| file.canonicalize().ok()).into_iter().collect(),
+        open_files: Vec::new(),
         selections: Vec::new(),
         files_read: 0,
     };
-    reader.statements(source, includes.file.and_then(Path::parent).unwrap_or(Path::new("")))?;
+    reader.statements(source, includes.directory.unwrap_or(Path::new("")))?;
     let Reader { mut assertions, conjectures, signature, .. } = reader;
     if signature.objects.len() > 1 {
         assertions.push(store.make(Op::Distinct, &signature.objects));
@@ -83,7 +83,7 @@ struct Reader<'r> {
     library: Option<&'r Path>,
     assertions: Vec<Term>,
     conjectures: Vec<Term>,
-    /// The chain of files being read.
+    /// The chain of included files being read.
     open_files: Vec<PathBuf>,
     /// For each open `include` that lists names, whether each has been found.
     selections: Vec<Map<String, bool>>,
@@ -160,7 +160,7 @@ impl Reader<'_> {
         self.files_read += 1;
         if self.open_files.contains(&identity) {
             return Err(lexer.error(ErrorKind::Limit, span, format!("{token} includes itself")));
-        } else if self.open_files.len() > MAX_INCLUDE_DEPTH {
+        } else if self.open_files.len() >= MAX_INCLUDE_DEPTH {
             return Err(lexer.error(ErrorKind::Limit, span, format!("includes nest deeper than {MAX_INCLUDE_DEPTH}")));
         } else if self.files_read > MAX_INCLUDES {
             return Err(lexer.error(ErrorKind::Limit, span, format!("more than {MAX_INCLUDES} files are included")));

@@ -81,6 +81,12 @@ impl Signature {
         }
     }
 
+    /// Whether no symbol takes or gives a number, so that a model is a finite object.
+    pub fn is_finite(&self) -> bool {
+        let mut types = self.functions.iter().flat_map(|function| function.params.iter().chain([&function.result]));
+        types.all(|ty| !ty.sort().is_numeric())
+    }
+
     pub(super) fn individual_type(&self) -> Type {
         Type::Uninterpreted(self.individual)
     }

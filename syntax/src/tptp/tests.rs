@@ -107,7 +107,7 @@ impl Files {
 
     fn read(&self, file: &str) -> Result<Input> {
         let (path, library) = (self.0.join(file), self.0.join(Path::new("library")));
-        read(&mut Store::new(), &Source::open(&path)?, Includes { file: Some(&path), library: Some(&library) })
+        read(&mut Store::new(), &Source::open(&path)?, Includes { directory: Some(&self.0), library: Some(&library) })
     }
 }
 
@@ -133,7 +133,7 @@ fn includes_are_searched_selected_and_kept_from_looping() {
     );
     assert_eq!(files.read("main.p").unwrap().assertions.len(), 3);
     assert_eq!(files.read("absent.p").unwrap_err().message(), "'near.ax' has no formula far");
-    assert!(files.read("loop.p").unwrap_err().to_string().ends_with("back.ax:2:9: 'loop.p' includes itself"));
+    assert!(files.read("loop.p").unwrap_err().to_string().ends_with("loop.p:1:9: 'back.ax' includes itself"));
 }
 
 #[test]

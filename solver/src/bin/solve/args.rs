@@ -34,6 +34,9 @@ pub struct Arguments {
     #[command(flatten, next_help_heading = "Search")]
     search: Search,
 
+    #[command(flatten, next_help_heading = "The engine `finite`")]
+    finite: Finite,
+
     #[command(flatten, next_help_heading = "Flags of cvc5, for its clients")]
     compatibility: Compatibility,
 }
@@ -122,6 +125,34 @@ struct Search {
 }
 
 #[derive(Debug, Args)]
+struct Finite {
+    /// Which instances are added for a candidate model
+    #[arg(long, value_name = "MODE", default_value = "fmc")]
+    fmf_mbqi: Instances,
+
+    /// Try E-matching before checking a candidate model
+    #[arg(long, alias = "fmf-inst-engine")]
+    e_matching: bool,
+
+    /// Give all monotonic sorts one bound; this is the default
+    #[arg(long, overrides_with = "no_uf_ss_fair_monotone")]
+    uf_ss_fair_monotone: bool,
+
+    /// Bound the sum of the sizes of all sorts instead
+    #[arg(long)]
+    no_uf_ss_fair_monotone: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Instances {
+    /// Those that it falsifies
+    #[value(aliases = ["default", "trust"])]
+    Fmc,
+    /// All over its domains
+    None,
+}
+
+#[derive(Debug, Args)]
 struct Compatibility {
     /// The wall time of the whole run; 0 is no limit
     #[arg(long, value_name = "MS", default_value_t = 0, hide_default_value = true)]
@@ -148,16 +179,15 @@ struct Compatibility {
     no_stats: bool,
 
     /// Accepted without effect, as are --produce-models, --produce-assignments, --interactive,
-    /// --no-interactive, --e-matching, --mbqi, --macros-quant, --full-saturate-quant and
-    /// --uf-ss-fair-monotone
+    /// --no-interactive, --mbqi, --macros-quant and --full-saturate-quant
     #[arg(long, short, aliases = [
         "produce-models", "produce-assignments", "produce-unsat-assumptions", "interactive", "no-interactive",
-        "e-matching", "mbqi", "macros-quant", "full-saturate-quant", "uf-ss-fair-monotone",
+        "mbqi", "macros-quant", "full-saturate-quant",
     ])]
     incremental: bool,
 
-    /// Accepted without effect, as are --fmf-mbqi and --output-lang
-    #[arg(long, value_name = "MODE", aliases = ["fmf-mbqi", "output-lang"])]
+    /// Accepted without effect, as is --output-lang
+    #[arg(long, value_name = "MODE", alias = "output-lang")]
     decision: Option<String>,
 }
 
@@ -180,7 +210,7 @@ impl Arguments {
     pub fn config(&self, start: Instant) -> tertium::Result<Config> {
         /// cvc5's resource unit is about a microsecond.
         const TICKS_PER_RESOURCE_UNIT: u64 = 100;
-        let Self { limits, search, compatibility, .. } = self;
+        let Self { limits, search, finite, compatibility, .. } = self;
         let unless_zero = |limit: u64| (limit > 0).then_some(limit);
         let config = Config::new()
             .timeout(limits.timeout.or(unless_zero(compatibility.tlimit_per).map(Duration::from_millis)))
@@ -191,6 +221,9 @@ impl Arguments {
             .memory_limit(limits.memory_limit.map(|limit| limit.saturating_mul(MEBIBYTE)))
             .jobs(search.jobs.into())
             .seed(search.seed)
+            .finite_model_based(finite.fmf_mbqi == Instances::Fmc)
+            .finite_e_matching(finite.e_matching)
+            .finite_shared_bound(!finite.no_uf_ss_fair_monotone)
             .assume_admissible(search.assume_admissible || search.fmf_fun);
         self.engines().into_iter().try_fold(config, Config::engine)
     }
