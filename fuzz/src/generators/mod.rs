@@ -2,6 +2,7 @@
 
 pub mod fragments;
 pub mod grammar;
+pub mod programs;
 
 use crate::Reference::{Cvc5, Z3};
 use crate::{Choices, Reference};
@@ -63,4 +64,6 @@ pub const GENERATORS: &[Generator] = &[
         references: &[Z3],
         engines: &[],
     },
+    Generator { name: "programs", generate: programs::total, references: &[Z3], engines: programs::ENGINES },
+    Generator { name: "partial-programs", generate: programs::partial, references: &[Z3], engines: programs::ENGINES },
 ];

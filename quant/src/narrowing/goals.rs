@@ -10,15 +10,16 @@
 
 use tertium_terms::{Budget, Exhausted};
 
-use super::domains::{Conflict, Relation, Signature, UnknownId, Why};
+use super::domains::{Conflict, Domains, Relation, Signature, UnknownId, Why};
 use super::machine::{Comparison, Explained, Machine, Node, State, Value};
 use super::program::{Code, Span, Tags};
 
 /// The most conflicts that one round gathers. Each prunes another part of the search.
 const MAX_CONFLICTS: usize = 4;
-const TICKS_PER_GOAL: u64 = 4;
+const TICKS_PER_GOAL: u64 = 8;
 /// How many goals can be passed over in one tick.
-const GOALS_PER_TICK: usize = 8;
+const GOALS_PER_TICK: usize = 6;
+const BLOCKERS_PER_TICK: usize = 4;
 
 #[derive(Clone, Copy)]
 struct Goal {
@@ -32,6 +33,8 @@ struct Goal {
 struct Wait {
     signature: Signature,
     blockers: Span,
+    /// Whether ruling out a value of a blocker can matter, before it has one.
+    is_sensitive: bool,
 }
 
 /// The state to return to.
@@ -92,18 +95,34 @@ impl Goals {
         self.waits.iter().all(|wait| wait.signature == 0)
     }
 
-    /// The unknowns that open goals wait for, with repetitions.
-    pub fn blockers(&self) -> impl Iterator<Item = UnknownId> + '_ {
-        self.waits.iter().flat_map(|wait| &self.blockers[wait.blockers.range()]).copied()
+    /// Of the unknowns that open goals wait for, the first that has been in most recent conflicts.
+    pub fn most_active_blocker(&self, domains: &Domains, budget: &mut Budget) -> Option<UnknownId> {
+        let (mut best, mut most, mut count) = (None, -1.0, 0);
+        for wait in self.waits.iter().filter(|wait| wait.blockers.len > 0) {
+            count += wait.blockers.len as usize;
+            for &unknown in &self.blockers[wait.blockers.range()] {
+                if domains[unknown].activity > most {
+                    (best, most) = (Some(unknown), domains[unknown].activity);
+                }
+            }
+        }
+        budget.charge(self.scan_cost() + (count / BLOCKERS_PER_TICK) as u64);
+        best
     }
 
     /// The ticks for one look at every goal.
-    pub fn scan_cost(&self) -> u64 {
+    fn scan_cost(&self) -> u64 {
         (self.goals.len() / GOALS_PER_TICK) as u64
     }
 
-    /// Evaluates the goals that are new or may have changed, each for at most `patience` ticks.
-    pub fn round(&mut self, machine: &mut Machine, patience: u64, budget: &mut Budget) -> Result<(), Exhausted> {
+    /// Evaluates the goals that are new or may have changed, each for at most `patience` ticks. Choices
+    /// that make one take longer conflict with the bound that explains `patience`, if there is one.
+    pub fn round(
+        &mut self,
+        machine: &mut Machine,
+        patience: Explained<u64>,
+        budget: &mut Budget,
+    ) -> Result<(), Exhausted> {
         self.conflicts.clear();
         if !machine.domains.is_provisional {
             self.forget_met_goals();
@@ -111,7 +130,10 @@ impl Goals {
         let changed = std::mem::take(&mut machine.domains.changed);
         budget.charge(self.scan_cost());
         for index in 0..self.goals.len() {
-            if self.waits.get(index).is_some_and(|wait| wait.signature & changed == 0) {
+            let has_value = |&blocker: &UnknownId| machine.domains.has_value(blocker);
+            let may_advance =
+                |wait: &Wait| wait.is_sensitive || self.blockers[wait.blockers.range()].iter().any(has_value);
+            if self.waits.get(index).is_some_and(|wait| wait.signature & changed == 0 || !may_advance(wait)) {
                 continue;
             }
             let is_intact = self.update(index, machine, patience, budget);
@@ -139,27 +161,32 @@ impl Goals {
         &mut self,
         index: usize,
         machine: &mut Machine,
-        patience: u64,
+        patience: Explained<u64>,
         budget: &mut Budget,
     ) -> Result<bool, Exhausted> {
         let goal = self.goals[index];
         let mut evaluate = |machine: &mut Machine| {
             machine.begin();
-            budget.slice(patience, |budget| machine.force(goal.node, budget)).is_none()
+            budget.slice(patience.0, |budget| machine.force(goal.node, budget)).is_none()
         };
-        if evaluate(machine) && machine.has_idle_blockers && !machine.is_stalled {
+        if evaluate(machine) && machine.has_idle_blockers && machine.stall.is_none() {
             evaluate(machine);
         }
         budget.spend(TICKS_PER_GOAL)?;
-        let (blocker_count, mut wait) = (machine.blockers.len(), Wait::default());
+        let blocker_count = machine.blockers.len();
+        let mut wait = Wait { is_sensitive: machine.is_sensitive, ..Wait::default() };
         match self.take_apart(goal, machine, budget) {
             Ok(true) => {}
             Ok(false) => {
                 let blockers = &machine.blockers[..blocker_count];
                 wait.blockers = Span::push(&mut self.blockers, blockers.iter().copied());
                 wait.signature = blockers.iter().fold(0, |all, blocker| all | blocker.signature());
-                if machine.is_stalled || blockers.is_empty() {
-                    wait.signature = Signature::MAX;
+                if machine.stall.is_some() || blockers.is_empty() {
+                    (wait.signature, wait.is_sensitive) = (Signature::MAX, true);
+                }
+                if let Some(stall) = machine.stall.filter(|stall| !stall.is_speculative && patience.1 != Why::NONE) {
+                    let why = machine.domains.union(goal.why, stall.why);
+                    self.conflicts.push(Conflict(machine.domains.union(why, patience.1)));
                 }
             }
             Err(conflict) => self.conflicts.push(conflict),
@@ -245,7 +272,7 @@ impl Goals {
                 let (Some(left), Some(right)) = (machine.peek(left), machine.peek(right)) else { return Ok(false) };
                 impose([left, right], Relation::AtMost, gap, goal, machine)
             }
-            Code::Switch { on, branches } if branches.len <= Tags::EXACT => {
+            Code::Switch { on, branches, .. } if branches.len <= Tags::EXACT => {
                 let (mut allowed, mut is_enough, mut is_narrower) = (Tags::NONE, true, false);
                 for (tag, branch) in (0..).zip(machine.program.list(branches)) {
                     let possible = machine.program.possible[branch.index()];

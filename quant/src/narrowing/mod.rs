@@ -15,24 +15,41 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-pub use limits::Measure;
 use search::{Halt, Narrower};
-use tertium_terms::{Budget, Problem, Reason, Statistics, Store, TICKS_PER_MILLISECOND};
+use tertium_terms::{
+    Budget, Interpretation, Model, Problem, Rational, Reason, Statistics, Store, TICKS_PER_MILLISECOND,
+};
 use tertium_theories::sat::{Lit, Sat, SatAnswer, Theory};
 
+use crate::recursive::{confirms, with_definitions};
 use crate::{Engine, Options, Outcome};
 
 const TICKS_PER_COMPILED_CODE: u64 = 60;
 /// What may be spent, once, on evaluating the terms that depend on no unknown.
 const FIXED_GLOBALS_TICKS: u64 = 3 * TICKS_PER_MILLISECOND;
-/// The backjumps after which the first dragging round is cut short. Each later one gets half more.
+const DOUBT_TICKS: u64 = 5 * TICKS_PER_MILLISECOND;
+/// The backjumps after which the first dragging round is cut short. Each later one gets twice as many.
 const FIRST_ALLOWANCE: u64 = 300;
+
+/// How the search bounds and picks values. Each is best on some problems.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    /// Each group of mutually recursive sorts has a bound on its skewed depth. This finds large
+    /// values that are tightly constrained.
+    Depth,
+    /// One bound counts the recursive constructors in all unknowns. This finds the smallest values
+    /// of sorts that branch widely.
+    Size,
+    /// Short searches from random values of a moderate depth: random testing that learns to meet
+    /// the premises. This finds counterexamples that are common among large inputs only.
+    Random,
+}
 
 /// The narrowing engine. It takes datatypes, integers and uninterpreted sorts and functions, with
 /// quantifiers over finite and uninterpreted sorts.
 pub struct Narrowing {
     problem: Problem,
-    measure: Measure,
+    strategy: Strategy,
     seed: u64,
     run: Option<Box<Run>>,
 }
@@ -40,6 +57,7 @@ pub struct Narrowing {
 struct Run {
     sat: Sat,
     narrower: Narrower,
+    assumptions: Vec<Lit>,
     solves: u64,
     rounds: u64,
     /// The count of backjumps when the round began, and how many it may take.
@@ -50,9 +68,9 @@ struct Run {
 }
 
 impl Narrowing {
-    /// A search on `problem` that bounds values by `measure`.
-    pub fn new(problem: Problem, measure: Measure, options: &Options) -> Self {
-        Self { problem, measure, seed: options.seed, run: None }
+    /// A search on `problem` that bounds values by `strategy`.
+    pub fn new(problem: Problem, strategy: Strategy, options: &Options) -> Self {
+        Self { problem, strategy, seed: options.seed, run: None }
     }
 }
 
@@ -63,16 +81,16 @@ impl Engine for Narrowing {
             None => match program::compile(store, &self.problem) {
                 Ok(program) => {
                     budget.charge(program.code.len() as u64 * TICKS_PER_COMPILED_CODE);
-                    self.run.insert(Box::new(Run::new(Narrower::new(program, self.measure, self.seed))))
+                    self.run.insert(Box::new(Run::new(Narrower::new(program, self.strategy, self.seed))))
                 }
                 Err(program::Unsupported(feature)) => return Outcome::GaveUp(Reason::Incomplete(feature)),
             },
         };
         let (conflicts, backjumps, start) = (run.sat.conflicts(), run.narrower.backjumps, budget.spent());
         let outcome = if run.shortest_slice > budget.remaining() {
-            budget.overdraw(run.shortest_slice, |budget| run.search(store, budget))
+            budget.overdraw(run.shortest_slice, |budget| run.search(store, &self.problem, budget))
         } else {
-            run.search(store, budget)
+            run.search(store, &self.problem, budget)
         };
         if run.sat.conflicts() == conflicts && run.narrower.backjumps > backjumps {
             run.shortest_slice = run.shortest_slice.max(budget.spent() - start) * 2;
@@ -93,23 +111,52 @@ impl Engine for Narrowing {
 }
 
 impl Run {
-    fn new(narrower: Narrower) -> Self {
+    fn new(mut narrower: Narrower) -> Self {
         let allowance = FIRST_ALLOWANCE;
-        Self { sat: Sat::new(), narrower, solves: 0, rounds: 1, round_start: 0, allowance, shortest_slice: 0 }
+        narrower.last_backjump = allowance;
+        Self {
+            sat: Sat::new(),
+            narrower,
+            assumptions: Vec::new(),
+            solves: 0,
+            rounds: 1,
+            round_start: 0,
+            allowance,
+            shortest_slice: 0,
+        }
     }
 
-    fn search(&mut self, store: &mut Store, budget: &mut Budget) -> Outcome {
+    fn search(&mut self, store: &mut Store, problem: &Problem, budget: &mut Budget) -> Outcome {
         if self.narrower.halt == Some(Halt::Solved) {
-            return Outcome::GaveUp(Reason::ModelUnconfirmed);
+            let Some(clause) = self.narrower.rejection() else { return Outcome::GaveUp(Reason::ModelUnconfirmed) };
+            self.sat.add_clause(&clause);
         }
         loop {
-            match (self.solve(budget), self.narrower.halt) {
-                (_, Some(Halt::Solved)) => return Outcome::Sat(model::read_model(&self.narrower.machine, store)),
+            let answer = self.solve(budget);
+            let Narrower { limits, machine, halt, backjumps, .. } = &mut self.narrower;
+            match (answer, *halt) {
+                (_, Some(Halt::Solved)) => {
+                    let model = model::read_model(machine, store);
+                    if !(is_doubtful(store, problem, &model, budget) && limits.shun_negatives(&mut machine.domains)) {
+                        return Outcome::Sat(model);
+                    }
+                }
                 (_, Some(Halt::OutOfMemory)) => return Outcome::GaveUp(Reason::Incomplete("very long evaluations")),
                 (SatAnswer::Unsat, _) if self.sat.failed_assumptions().is_empty() => return Outcome::Unsat,
-                (SatAnswer::Unsat, _) if self.deepen() => {}
-                (SatAnswer::Unsat, _) => return Outcome::GaveUp(Reason::Incomplete("very large integers")),
-                (_, Some(Halt::Dragging)) => self.relax(),
+                (SatAnswer::Unsat, _) => {
+                    if !self.deepen() {
+                        return Outcome::GaveUp(Reason::Incomplete("very large integers"));
+                    }
+                }
+                (_, Some(Halt::Dragging)) if limits.suspects_negatives() => {
+                    limits.shun_negatives(&mut machine.domains);
+                }
+                (_, Some(Halt::Dragging)) => {
+                    limits.relax(machine.largest_constant, &mut machine.domains);
+                    self.allowance *= 2;
+                    self.narrower.last_backjump = *backjumps + self.allowance;
+                }
+                (_, Some(Halt::Restart)) => self.narrower.start_afresh(),
                 (_, None) => return Outcome::OutOfBudget,
             }
         }
@@ -124,29 +171,37 @@ impl Run {
             budget.overdraw(FIXED_GLOBALS_TICKS, |budget| narrower.machine.evaluate_fixed_globals(budget));
         }
         narrower.grow_pool(&mut self.sat);
-        narrower.last_backjump = self.round_start + self.allowance;
         let assumptions: Vec<Lit> = narrower.limits.assumptions().map(|limit| narrower.lit(limit)).collect();
-        self.sat.solve_with(narrower, &assumptions, budget)
+        for retired in std::mem::replace(&mut self.assumptions, assumptions) {
+            if !self.assumptions.contains(&retired) {
+                // The SAT solver can now drop the clauses that mention it.
+                self.sat.add_clause(&[!retired]);
+                narrower.wake_goals();
+            }
+        }
+        self.sat.solve_with(narrower, &self.assumptions, budget)
     }
 
     /// Raises the bounds in the unsat core, or returns false if one cannot grow.
     fn deepen(&mut self) -> bool {
         let narrower = &mut self.narrower;
-        let failed = self.sat.failed_assumptions().to_vec();
-        let core: Vec<_> = failed.iter().filter_map(|&lit| narrower.literal(lit)).collect();
-        // Clauses that mention a retired bound are now satisfied, and the SAT solver drops them.
-        failed.iter().for_each(|&lit| self.sat.add_clause(&[!lit]));
-        narrower.wake_goals();
+        let core: Vec<_> = self.sat.failed_assumptions().iter().filter_map(|&lit| narrower.literal(lit)).collect();
         let effort = narrower.backjumps - std::mem::replace(&mut self.round_start, narrower.backjumps);
+        narrower.last_backjump = narrower.backjumps + self.allowance;
         self.rounds += 1;
-        narrower.limits.raise(&core, effort, &mut narrower.machine.domains)
+        narrower.limits.raise(&core, effort, narrower.machine.largest_constant, &mut narrower.machine.domains)
     }
+}
 
-    fn relax(&mut self) {
-        for retired in self.narrower.limits.relax(&mut self.narrower.machine.domains) {
-            self.sat.add_clause(&[!self.narrower.lit(retired)]);
-            self.round_start = self.narrower.backjumps;
-        }
-        self.allowance += self.allowance / 2;
+/// Whether a model has negative numbers that the evaluator cannot get through. A function that counts
+/// down to zero diverges on them, which lazy evaluation may never notice.
+fn is_doubtful(store: &mut Store, problem: &Problem, model: &Model, budget: &mut Budget) -> bool {
+    let values = model.interpretations().filter_map(|(_, interpretation)| match interpretation {
+        Interpretation::Value(value) => Some(*value),
+        _ => None,
+    });
+    store.subterms(values).into_iter().any(|term| store.number(term).is_some_and(Rational::is_negative)) && {
+        let model = with_definitions(model.clone(), problem);
+        !budget.overdraw(DOUBT_TICKS, |budget| confirms(store, problem, &model, budget))
     }
 }

@@ -9,9 +9,10 @@ use fastrand::Rng;
 use tertium_terms::Budget;
 use tertium_theories::sat::{Lit, Search, Theory};
 
+use super::Strategy;
 use super::domains::{self, Conflict, Literal, Relation, Signature, UnknownId, Why};
 use super::goals::{self, Goals};
-use super::limits::{Limits, Measure, Size};
+use super::limits::{Limits, Size};
 use super::machine::{self, Machine};
 use super::program::Program;
 
@@ -28,6 +29,10 @@ const MAX_ACTIVITY: f64 = 1e100;
 const PROPAGATION_PATIENCE: u64 = 16;
 /// A second conflict of a round is kept as a clause if it has at most this many literals.
 const MAX_EXTRA_CLAUSE: usize = 8;
+/// A counter may run one step further from zero for each so many ticks of patience.
+const TICKS_PER_DRIFT: u64 = 20_000;
+/// The backjumps that a random search makes between two restarts.
+const DIVE_LENGTH: u64 = 50;
 const TICKS_PER_CALLBACK: u64 = 10;
 
 /// Why the theory ended a solve.
@@ -36,8 +41,10 @@ pub(super) enum Halt {
     /// Every goal is met.
     Solved,
     OutOfMemory,
-    /// The round has used up its conflicts.
+    /// The bounds need a change before the round goes on.
     Dragging,
+    /// A random search has stayed long enough in one place.
+    Restart,
 }
 
 struct Level {
@@ -76,13 +83,15 @@ pub(super) struct Narrower {
     pub halt: Option<Halt>,
     pub backjumps: u64,
     pub last_backjump: u64,
+    /// For a random search, the count of backjumps at which it starts afresh.
+    next_restart: Option<u64>,
 }
 
 impl Narrower {
-    pub fn new(program: Program, measure: Measure, seed: u64) -> Self {
+    pub fn new(program: Program, strategy: Strategy, seed: u64) -> Self {
         let mut machine = Machine::new(program);
         Self {
-            limits: Limits::new(measure, &machine.program.shapes, &mut machine.domains),
+            limits: Limits::new(strategy, &machine.program.shapes, &mut machine.domains),
             goals: Goals::new(&machine),
             machine,
             levels: Vec::new(),
@@ -94,12 +103,13 @@ impl Narrower {
             plan: None,
             effort: 0,
             bump: 1.0,
-            rng: (seed != 0).then(|| Rng::with_seed(seed)),
+            rng: (seed != 0 || strategy == Strategy::Random).then(|| Rng::with_seed(seed)),
             literals: Vec::new(),
             lits: Vec::new(),
             halt: None,
             backjumps: 0,
             last_backjump: u64::MAX,
+            next_restart: (strategy == Strategy::Random).then_some(DIVE_LENGTH),
         }
     }
 
@@ -128,6 +138,12 @@ impl Narrower {
     /// Has every open goal evaluated again, as after a bound on patience was raised.
     pub fn wake_goals(&mut self) {
         self.machine.domains.changed = Signature::MAX;
+    }
+
+    /// Forgets the values that unknowns had last, so that a random search goes elsewhere.
+    pub fn start_afresh(&mut self) {
+        self.machine.domains.forget_phases();
+        self.next_restart = Some(self.backjumps + DIVE_LENGTH);
     }
 
     fn is_under_limits(&self) -> bool {
@@ -176,14 +192,16 @@ impl Narrower {
             } else if self.bytes() > MAX_BYTES {
                 return Ok(self.stop(Halt::OutOfMemory, search));
             }
-            let patience = self.limits.patience().0;
+            let (patience, bound) = self.limits.patience();
             if self.goals.is_settled(&self.machine) {
                 return self.plan_decision(search, budget);
             } else if self.effort > patience.saturating_mul(PROPAGATION_PATIENCE) {
                 return if self.levels.is_empty() { Ok(()) } else { Err(self.out_of_patience()) };
             }
             let start = budget.spent();
-            let result = self.goals.round(&mut self.machine, patience, budget);
+            let bound = self.machine.domains.known(bound).filter(|&(holds, _)| holds).map_or(Why::NONE, |(_, why)| why);
+            self.machine.max_drift = patience / TICKS_PER_DRIFT;
+            let result = self.goals.round(&mut self.machine, (patience, bound), budget);
             self.effort += budget.spent() - start;
             if let Some(conflict) = self.goals.conflicts.pop() {
                 return Err(conflict);
@@ -215,24 +233,22 @@ impl Narrower {
 
     /// Rejects the current choices for as long as the bound on patience stands.
     fn out_of_patience(&mut self) -> Conflict {
-        self.limits.note_impatience();
         let domains = &mut self.machine.domains;
         let limits = self.limits.assumptions().filter(|&limit| domains.value(limit) == Some(true));
         let causes: Vec<Literal> = self.levels.iter().filter_map(|level| level.choice).chain(limits).collect();
         Conflict(causes.into_iter().fold(Why::NONE, |why, cause| domains.union(why, domains.because(cause))))
     }
 
+    /// A clause that excludes the solution that was just found, while the bounds stand.
+    pub fn rejection(&mut self) -> Option<Vec<Lit>> {
+        let Conflict(why) = self.out_of_patience();
+        self.translate(why);
+        (!self.levels.is_empty()).then(|| self.lits.iter().map(|&lit| !lit).collect())
+    }
+
     fn plan_decision(&mut self, search: &mut Search, budget: &mut Budget) -> Result<(), Conflict> {
         let Machine { program, domains, .. } = &mut self.machine;
-        let (mut best, mut most, mut count) = (None, -1.0, 0);
-        for unknown in self.goals.blockers() {
-            count += 1;
-            if domains[unknown].activity > most {
-                (best, most) = (Some(unknown), domains[unknown].activity);
-            }
-        }
-        budget.charge(2 * self.goals.scan_cost() + count / 4);
-        match best {
+        match self.goals.most_active_blocker(domains, budget) {
             None if self.goals.are_all_met() => self.stop(Halt::Solved, search),
             _ if self.levels.is_empty() => {}
             None => return Err(self.out_of_patience()),
@@ -252,12 +268,15 @@ impl Narrower {
         let Machine { program, domains, .. } = &mut self.machine;
         let phase = domains[unknown].phase;
         if domains[unknown].tag_count == 0 {
-            let saved = phase.filter(|&value| domains.is_possible(unknown, value));
+            // Each number is half as likely as the one before it.
+            let random = self.rng.as_mut().map(|rng| rng.u32(1..).trailing_zeros().into());
+            let saved = phase.into_iter().chain(random).find(|&value| domains.is_possible(unknown, value));
             return domains.atom(unknown, Relation::Equal, saved.unwrap_or_else(|| domains.smallest_number(unknown)));
         }
         let order = &program.shapes[domains[unknown].shape].order;
-        let first = phase.map(|tag| tag as u32).or_else(|| self.rng.as_mut()?.choice(order).copied());
-        let mut literals = first.iter().chain(order).map(|&tag| domains.tag_literal(unknown, tag));
+        let start = self.rng.as_mut().map_or(0, |rng| rng.usize(..order.len()));
+        let tags = phase.map(|tag| tag as u32).into_iter().chain(order[start..].iter().chain(order).copied());
+        let mut literals = tags.map(|tag| domains.tag_literal(unknown, tag));
         literals.find(|&literal| domains.value(literal).is_none()).expect("a blocker has an open constructor")
     }
 
@@ -280,6 +299,7 @@ impl Narrower {
         let mut conflicts: Vec<Vec<Lit>> = Vec::new();
         for Conflict(why) in std::mem::take(&mut self.goals.conflicts).into_iter().chain([first]) {
             self.translate(why);
+            self.limits.note_conflict(&self.literals);
             conflicts.push(self.lits.clone());
         }
         conflicts.sort_by_key(|lits| (lits.iter().map(|&lit| search.level_of(lit)).max(), lits.len()));
@@ -334,8 +354,10 @@ impl Theory for Narrower {
     }
 
     fn propagate(&mut self, search: &mut Search, budget: &mut Budget) {
-        if self.backjumps > self.last_backjump {
+        if self.backjumps > self.last_backjump || self.limits.suspects_negatives() {
             return self.stop(Halt::Dragging, search);
+        } else if self.next_restart.is_some_and(|next| self.backjumps > next) {
+            return self.stop(Halt::Restart, search);
         }
         self.plan = None;
         self.import(search);

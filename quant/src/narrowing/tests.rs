@@ -1,4 +1,4 @@
-use super::{Measure, Narrowing};
+use super::{Narrowing, Strategy};
 use crate::Options;
 use crate::recursive::harness::{Found, LISTS, SUM_TO, Trial};
 
@@ -6,14 +6,14 @@ fn narrow(text: &str) -> Found {
     narrow_for(5, text)
 }
 
-/// What narrowing finds, which must be the same under both measures.
+/// What narrowing finds, which must be the same under all strategies.
 fn narrow_for(milliseconds: u64, text: &str) -> Found {
-    let [by_depth, by_size] = [Measure::Depth, Measure::Size].map(|measure| {
+    let found = [Strategy::Depth, Strategy::Size, Strategy::Random].map(|strategy| {
         let mut trial = Trial::new(text);
-        trial.run(Narrowing::new(trial.problem.clone(), measure, &Options::default()), milliseconds)
+        trial.run(Narrowing::new(trial.problem.clone(), strategy, &Options::default()), milliseconds)
     });
-    assert_eq!(by_depth, by_size, "{text}");
-    by_depth
+    assert_eq!(found, [found[0]; 3], "{text}");
+    found[0]
 }
 
 fn palindrome(sum: &str) -> String {
@@ -110,7 +110,7 @@ fn quantifiers_range_over_finite_datatypes() {
 fn the_search_leaves_inputs_on_which_a_call_diverges() {
     let text = "(define-fun-rec down ((x Int)) Int (ite (= x 3) 0 (down (- x 1))))
                 (declare-const c Int) (assert (and (<= 2 c) (= (down c) 0)))";
-    assert_eq!(narrow_for(60, text), Found::Sat);
+    assert_eq!(narrow_for(10, text), Found::Sat);
 }
 
 #[test]

@@ -19,7 +19,7 @@ pub(crate) const SUM_TO: &str = "
     (define-fun-rec s ((x Int)) Int (ite (<= x 0) 0 (+ x (s (- x 1)))))
     (declare-const c Int)";
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Found {
     /// With a model that the evaluator has confirmed.
     Sat,

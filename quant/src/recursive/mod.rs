@@ -18,19 +18,19 @@ mod unfolding;
 pub use refinement::Refinement;
 pub use shrink::shrink;
 pub use testing::Testing;
-pub use translation::translate;
+pub use translation::{Translation, translate};
 pub use unfolding::Unfolding;
 
 use tertium_terms::{Budget, Evaluator, Model, Problem, Store, Term};
 
 /// Whether the evaluator confirms every assertion in a model that holds the definitions.
-fn confirms(store: &mut Store, problem: &Problem, model: &Model, budget: &mut Budget) -> bool {
+pub(crate) fn confirms(store: &mut Store, problem: &Problem, model: &Model, budget: &mut Budget) -> bool {
     let mut evaluator = Evaluator::new(model);
     problem.assertions.iter().all(|&assertion| evaluator.eval(store, assertion, budget) == Ok(Term::TRUE))
 }
 
 /// The model with the definitions of `problem` in it.
-fn with_definitions(mut model: Model, problem: &Problem) -> Model {
+pub(crate) fn with_definitions(mut model: Model, problem: &Problem) -> Model {
     problem.definitions.iter().for_each(|definition| model.define(definition));
     model
 }

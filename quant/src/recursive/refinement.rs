@@ -9,7 +9,7 @@ use tertium_terms::{
     Budget, Definition, Evaluator, Model, Op, Problem, Reason, Statistics, Store, TICKS_PER_MILLISECOND, Term, Terms,
 };
 
-use crate::narrowing::{Measure, Narrowing};
+use crate::narrowing::{Narrowing, Strategy};
 use crate::{Engine, Options, Outcome};
 
 /// All the work that the engine gets: a true universal assertion seldom yields to it.
@@ -50,7 +50,7 @@ impl Refinement {
     }
 
     fn propose(&self) -> Phase {
-        Phase::Propose(Narrowing::new(self.problem.clone(), Measure::Size, &self.options))
+        Phase::Propose(Narrowing::new(self.problem.clone(), Strategy::Size, &self.options))
     }
 
     fn start(&mut self, store: &mut Store) -> Result<Phase, Reason> {
@@ -85,7 +85,7 @@ impl Refinement {
             let witnesses: Terms = vars.iter().map(|&var| store.fresh_constant("witness", store.sort(var))).collect();
             let holds = instance(store, universal, &witnesses);
             let problem = Problem { assertions: vec![store.not(holds)], definitions: fixed.definitions.clone() };
-            Refuter { universal, witnesses, search: Narrowing::new(problem, Measure::Size, &self.options) }
+            Refuter { universal, witnesses, search: Narrowing::new(problem, Strategy::Size, &self.options) }
         };
         self.universals.iter().map(refuter).collect()
     }

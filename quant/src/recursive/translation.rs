@@ -6,9 +6,11 @@
 //! Every model of the input extends to the result. If the definitions are admissible, a model of
 //! the result gives a model of the input that agrees with it on the undefined symbols.
 
-use tertium_terms::{Definition, Map, Op, Problem, Role, Sort, Store, Symbol, Term, Terms, deep};
+use tertium_terms::{Budget, Definition, Map, Op, Problem, Role, Sort, Statistics, Store, Symbol, Term, Terms, deep};
 
 use super::calls::guarded_calls;
+use crate::finite::Finder;
+use crate::{Engine, Options, Outcome};
 
 /// The problem with no definitions.
 pub fn translate(store: &mut Store, problem: &Problem) -> Problem {
@@ -103,5 +105,34 @@ impl Translator<'_> {
             parts.push(self.store.implies(call.guard, covered));
         }
         self.store.and(&parts)
+    }
+}
+
+/// The finite model finder on the translated problem.
+pub struct Translation {
+    problem: Problem,
+    options: Options,
+    finder: Option<Finder>,
+}
+
+impl Translation {
+    /// A search on `problem`.
+    pub fn new(problem: Problem, options: &Options) -> Self {
+        Self { problem, options: options.clone(), finder: None }
+    }
+}
+
+impl Engine for Translation {
+    fn resume(&mut self, store: &mut Store, budget: &mut Budget) -> Outcome {
+        let finder = self.finder.get_or_insert_with(|| Finder::new(translate(store, &self.problem), &self.options));
+        finder.resume(store, budget)
+    }
+
+    fn report(&self, statistics: &mut Statistics) {
+        self.finder.iter().for_each(|finder| finder.report(statistics));
+    }
+
+    fn bound(&self) -> Option<u64> {
+        self.finder.as_ref()?.bound()
     }
 }

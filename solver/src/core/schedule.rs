@@ -4,8 +4,8 @@ use tertium_quant::cegqi::Cegqi;
 use tertium_quant::ematch::{EMatching, Strategy};
 use tertium_quant::finite::{Finder, Flat};
 use tertium_quant::mbqi::Mbqi;
-use tertium_quant::narrowing::{Measure, Narrowing};
-use tertium_quant::recursive::{Refinement, Testing, Unfolding};
+use tertium_quant::narrowing::{self, Narrowing};
+use tertium_quant::recursive::{Refinement, Testing, Translation, Unfolding};
 use tertium_quant::{Engine, GroundEngine, Options};
 use tertium_terms::Problem;
 
@@ -24,6 +24,9 @@ pub(super) struct Entry {
     /// Makes the engine.
     pub make: fn(Problem, &Options) -> Box<dyn Engine>,
 }
+
+/// The engine that runs translation A. When it is forced, the translation is the last encoding.
+pub(super) const TRANSLATION: &str = "fmf-fun";
 
 /// Every engine. Of those that are equally far behind their share, the first runs.
 pub(super) const ENGINES: &[Entry] = &[
@@ -86,13 +89,19 @@ pub(super) const ENGINES: &[Entry] = &[
         name: "narrowing",
         view: View::Definitions,
         share: |problem| if problem.is_executable() && !problem.other_theories { 30 } else { 0 },
-        make: |problem, options| Box::new(Narrowing::new(problem, Measure::Depth, options)),
+        make: |problem, options| Box::new(Narrowing::new(problem, narrowing::Strategy::Depth, options)),
     },
     Entry {
         name: "narrowing",
         view: View::Definitions,
         share: |problem| if problem.is_executable() && !problem.other_theories { 20 } else { 0 },
-        make: |problem, options| Box::new(Narrowing::new(problem, Measure::Size, options)),
+        make: |problem, options| Box::new(Narrowing::new(problem, narrowing::Strategy::Size, options)),
+    },
+    Entry {
+        name: "narrowing",
+        view: View::Definitions,
+        share: |problem| if problem.is_executable() && !problem.other_theories { 15 } else { 0 },
+        make: |problem, options| Box::new(Narrowing::new(problem, narrowing::Strategy::Random, options)),
     },
     Entry {
         name: "unfolding",
@@ -104,6 +113,16 @@ pub(super) const ENGINES: &[Entry] = &[
             false => 0,
         },
         make: |problem, _| Box::new(Unfolding::new(problem)),
+    },
+    Entry {
+        name: TRANSLATION,
+        view: View::Definitions,
+        share: |problem| match problem.definitions && problem.quantifiers {
+            true if problem.infinite_quantifiers => 3,
+            true => 15,
+            false => u32::from(problem.definitions),
+        },
+        make: |problem, options| Box::new(Translation::new(problem, options)),
     },
     Entry {
         name: "refinement",

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use tertium_quant::recursive::translate;
 use tertium_terms::{
     Budget, Definition, EvalError, Evaluator, Limits, Model, Problem, Reason, Statistics, Store, TICKS_PER_MILLISECOND,
     Term,
@@ -14,7 +15,8 @@ use tertium_terms::{
 
 use super::incremental::Incremental;
 use super::minimise::minimise;
-use super::pipeline::Pipeline;
+use super::pipeline::{Pipeline, pass_names};
+use super::schedule::TRANSLATION;
 use super::scheduler::{self, Conclusion, Observer};
 use super::{Progress, Settings, Verdict};
 
@@ -215,6 +217,8 @@ impl Session {
     /// all passes for any other name.
     pub fn encode(&mut self, problem: Problem, pass: &str) -> Result<Problem, Reason> {
         let mut budget = self.budget(u64::MAX);
-        Pipeline::after(&mut self.store, problem, pass, &mut budget)
+        let encoded = Pipeline::after(&mut self.store, problem, pass, &mut budget)?;
+        let is_translated = self.settings.engines.contains(&TRANSLATION) && !pass_names().contains(&pass);
+        Ok(if is_translated { translate(&mut self.store, &encoded) } else { encoded })
     }
 }

@@ -96,6 +96,7 @@ impl Domains {
 
     /// The truth of a comparison, and why, if it is known.
     pub fn compare(&mut self, unknown: UnknownId, relation: Relation, constant: i64) -> Option<(bool, Why)> {
+        self.work += 2;
         let Range { lower, upper, .. } = *self.range(unknown);
         let implied = match relation {
             _ if constant < lower.value => Some((false, lower.why)),
@@ -120,6 +121,10 @@ impl Domains {
     pub fn number(&mut self, unknown: UnknownId) -> Option<(i64, Why)> {
         let Range { lower, upper, .. } = *self.range(unknown);
         (lower.value == upper.value).then(|| (lower.value, self.union(lower.why, upper.why)))
+    }
+
+    pub(super) fn is_one_number(&self, unknown: UnknownId) -> bool {
+        self.range(unknown).lower.value == self.range(unknown).upper.value
     }
 
     pub fn is_possible(&self, unknown: UnknownId, value: i64) -> bool {

@@ -263,6 +263,11 @@ impl Domains {
         Some(self[unknown].tag).filter(|&tag| tag != ABSENT)
     }
 
+    #[inline]
+    pub fn has_value(&self, unknown: UnknownId) -> bool {
+        if self[unknown].tag_count == 0 { self.is_one_number(unknown) } else { self[unknown].tag != ABSENT }
+    }
+
     /// Whether the unknown has the constructor, and why, if that is known.
     #[inline]
     pub fn has_tag(&self, unknown: UnknownId, tag: u32) -> Option<(bool, Why)> {
@@ -319,6 +324,11 @@ impl Domains {
 
     pub fn bump(&mut self, unknown: UnknownId, amount: f64) {
         self.unknowns[unknown.index()].activity += amount;
+    }
+
+    pub fn forget_phases(&mut self) {
+        self.work += self.unknowns.len() as u64 / 4;
+        self.unknowns.iter_mut().for_each(|unknown| unknown.phase = None);
     }
 
     pub fn scale_activities(&mut self, factor: f64) {

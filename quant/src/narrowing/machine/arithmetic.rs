@@ -67,7 +67,7 @@ impl Machine {
             (Comparison::Constant(truth), why) => Some((truth, why)),
             (Comparison::Atom(unknown, relation, constant, positive), why) => {
                 let Some((truth, atom)) = self.domains.compare(unknown, relation, constant) else {
-                    return self.block(unknown);
+                    return self.watch(unknown);
                 };
                 Some((truth == positive, self.domains.union(why, atom)))
             }
@@ -107,7 +107,9 @@ impl Machine {
             values
             && operator == Arithmetic::Add
         {
-            return Some(finished((Value::Offset(unknown, self.checked(Some(left + right))?), why)));
+            let is_step = values.iter().all(|value| !matches!(value, Value::Offset(_, 0)));
+            let offset = Some(left + right).filter(|&offset| !is_step || !self.is_runaway(unknown, offset));
+            return Some(finished((Value::Offset(unknown, self.checked(offset)?), why)));
         }
         let [left, right] = values.map(|value| self.number(value));
         let ((left, left_why), (right, right_why)) = (left?, right?);
@@ -125,10 +127,21 @@ impl Machine {
         Some(finished((Value::Int(self.checked(result)?), why)))
     }
 
+    /// Whether a counter has gone far past zero, as one that counts down from a negative number
+    /// does. Such a loop is cut short, since waiting for it would cost far more.
+    fn is_runaway(&self, unknown: UnknownId, offset: i64) -> bool {
+        offset.unsigned_abs() > self.max_drift && {
+            let value = self.domains.smallest_number(unknown) + offset;
+            value.signum() == offset.signum() && value.unsigned_abs() > self.max_drift
+        }
+    }
+
     /// A result that is too large stalls the evaluation.
     fn checked(&mut self, result: Option<i64>) -> Option<i64> {
         let result = result.and_then(in_range);
-        self.is_stalled |= result.is_none();
+        if result.is_none() {
+            self.stall.get_or_insert_default();
+        }
         result
     }
 }

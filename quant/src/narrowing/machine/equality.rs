@@ -13,6 +13,10 @@ impl Machine {
         }
         let sides = (self.force(left, budget), self.force(right, budget));
         let ((left, left_why), (right, right_why)) = (sides.0?, sides.1?);
+        if let (Value::Offset(_, 0), Value::Int(constant)) | (Value::Int(constant), Value::Offset(_, 0)) = (left, right)
+        {
+            self.largest_constant = self.largest_constant.max(constant);
+        }
         let (state, why) = match left {
             Value::Int(_) | Value::Offset(..) => decided(self.compare(left, Relation::Equal, right, 0)?),
             Value::Data { .. } | Value::Unknown(_) => self.unify(left, right)?,

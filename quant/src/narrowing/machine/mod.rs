@@ -20,7 +20,7 @@ use self::tables::Tables;
 use super::domains::{Domains, UnknownId, Why};
 use super::program::{Code, CodeId, Kind, Program, Span};
 
-const TICKS_PER_STEP: u64 = 1;
+const TICKS_PER_STEP: u64 = 2;
 /// How many blocked guards a recursion that may diverge can run ahead of.
 const MAX_SPECULATION: u32 = 3;
 /// Evaluation nested deeper than this counts as divergence, which bounds the stack.
@@ -31,6 +31,15 @@ const STACK_CHECK_INTERVAL: u32 = 32;
 /// A result, and the literals under which it holds.
 pub(super) type Explained<T> = (T, Why);
 
+/// An evaluation that stopped at a limit, not at an unknown.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stall {
+    /// The choices that led it there.
+    pub why: Why,
+    /// Whether an operand that is blocked might have kept it from getting there.
+    pub is_speculative: bool,
+}
+
 pub(super) struct Machine {
     pub program: Program,
     pub heap: Heap,
@@ -38,10 +47,16 @@ pub(super) struct Machine {
     pub tables: Tables,
     /// The unknowns that block the current evaluation, each once.
     pub blockers: Vec<UnknownId>,
-    /// Whether part of the current evaluation stopped at a limit, not at an unknown.
-    pub is_stalled: bool,
+    /// The first stall of the current evaluation.
+    pub stall: Option<Stall>,
+    /// How far a counter that starts at an unknown may run away from zero.
+    pub max_drift: u64,
+    /// The largest number that an unknown has been tested for.
+    pub largest_constant: i64,
     /// Whether some blockers belong to an operand that turned out not to matter.
     pub has_idle_blockers: bool,
+    /// Whether ruling out one value of a blocker could let the evaluation go on.
+    pub is_sensitive: bool,
     /// Numbers the current evaluation.
     visit: u32,
     nesting: u32,
@@ -64,8 +79,11 @@ impl Machine {
             heap,
             domains,
             blockers: Vec::new(),
-            is_stalled: false,
+            stall: None,
+            max_drift: 0,
+            largest_constant: 0,
             has_idle_blockers: false,
+            is_sensitive: false,
             visit: 0,
             nesting: 0,
             speculation: 0,
@@ -76,7 +94,7 @@ impl Machine {
     pub fn begin(&mut self) {
         self.visit = self.visit.checked_add(1).unwrap_or(1);
         self.blockers.clear();
-        (self.is_stalled, self.has_idle_blockers) = (false, false);
+        (self.stall, self.has_idle_blockers, self.is_sensitive) = (None, false, false);
     }
 
     /// Evaluates the globals that depend on no unknown in full, so that backtracking keeps them.
@@ -128,7 +146,7 @@ impl Machine {
     #[cold]
     fn run_on_deep_stack(&mut self, node: Node, budget: &mut Budget) {
         if self.nesting > MAX_NESTING {
-            self.is_stalled = true;
+            self.stall.get_or_insert_default();
         } else {
             deep(|| self.run(node, budget));
         }
@@ -137,14 +155,18 @@ impl Machine {
     fn run(&mut self, node: Node, budget: &mut Budget) {
         self.heap.set_visit(node, self.visit);
         let (mut state, mut why) = (self.heap.cell(node).state, self.heap.cell(node).why);
-        let mut has_advanced = false;
+        let (mut has_advanced, was_stalled) = (false, self.stall.is_some());
         while !matches!(state, State::Value(_)) {
             if budget.spend(TICKS_PER_STEP).is_err() {
-                self.is_stalled = true;
+                self.stall.get_or_insert_default();
                 break;
             }
             let Some((next, reason)) = self.step(state, budget) else { break };
             (state, why, has_advanced) = (next, self.domains.union(why, reason), true);
+        }
+        if let Some(stall) = self.stall.as_mut().filter(|_| !was_stalled) {
+            stall.why = self.domains.union(stall.why, why);
+            stall.is_speculative |= matches!(state, State::Value(_));
         }
         if has_advanced {
             let cell = self.heap.edit(node);
@@ -170,9 +192,9 @@ impl Machine {
                 let target = self.operand(id, frame);
                 return Some(self.peek(target).map_or((State::Link(target), Why::NONE), finished));
             }
-            Code::Switch { on, branches } => {
+            Code::Switch { on, branches, shares } => {
                 let (value, why) = self.force_operand(on, frame, budget)?;
-                let (branch, choice) = self.branch(value, branches)?;
+                let (branch, choice) = self.branch(value, branches, shares)?;
                 return Some((State::Thunk(branch, frame), self.domains.union(why, choice)));
             }
             Code::Junction { absorbing, may_diverge, operands } => {
@@ -254,6 +276,13 @@ impl Machine {
         self.force(node, budget)
     }
 
+    /// Waits for any narrowing of an unknown.
+    fn watch<T>(&mut self, unknown: UnknownId) -> Option<T> {
+        self.is_sensitive |= self.domains[unknown].tag_count != 2;
+        self.block(unknown)
+    }
+
+    /// Waits for an unknown to have a constructor or a number.
     fn block<T>(&mut self, unknown: UnknownId) -> Option<T> {
         if self.domains.first_visit(unknown, self.visit) {
             self.blockers.push(unknown);
@@ -263,16 +292,20 @@ impl Machine {
 
     /// The branch that a value takes, and the choices that this rests on.
     #[inline]
-    fn branch(&mut self, value: Value, branches: Span) -> Option<Explained<CodeId>> {
+    fn branch(&mut self, value: Value, branches: Span, shares: bool) -> Option<Explained<CodeId>> {
         match value {
             Value::Data { tag, .. } => Some((self.program.list(branches)[tag as usize], Why::NONE)),
-            Value::Unknown(unknown) => self.branch_on_unknown(unknown, branches).or_else(|| self.block(unknown)),
+            Value::Unknown(unknown) if shares => self.shared_branch(unknown, branches).or_else(|| self.watch(unknown)),
+            Value::Unknown(unknown) => {
+                let (tag, why) = self.domains.chosen(unknown).or_else(|| self.block(unknown))?;
+                Some((self.program.list(branches)[tag as usize], why))
+            }
             Value::Int(_) | Value::Offset(..) => unreachable!("a number has no tag"),
         }
     }
 
     /// A branch for several tags is explained by the tags that the unknown does not have.
-    fn branch_on_unknown(&mut self, unknown: UnknownId, branches: Span) -> Option<Explained<CodeId>> {
+    fn shared_branch(&mut self, unknown: UnknownId, branches: Span) -> Option<Explained<CodeId>> {
         let (branches, domains) = (self.program.list(branches), &mut self.domains);
         let is_open = |tag: u32| domains.has_tag(unknown, tag).is_none_or(|(holds, _)| holds);
         let tag = domains.tag(unknown).or_else(|| (0..branches.len() as u32).find(|&tag| is_open(tag)))?;
@@ -295,16 +328,21 @@ impl Machine {
             Value::Data { tag: found, .. } => Some((found == tag, why)),
             Value::Unknown(unknown) => match self.domains.has_tag(unknown, tag) {
                 Some((holds, choice)) => Some((holds, self.domains.union(why, choice))),
-                None => self.block(unknown),
+                None => self.watch(unknown),
             },
             Value::Int(_) | Value::Offset(..) => unreachable!("a number has no tag"),
         }
     }
 
+    /// The truth of an operand of a junction, after others of which one `is_blocked` or none is.
     #[inline]
-    fn truth(&mut self, node: Node, budget: &mut Budget) -> Option<Explained<bool>> {
-        let value = self.force(node, budget)?;
-        self.has_tag(value, true.into())
+    fn truth_after(&mut self, is_blocked: bool, node: Node, budget: &mut Budget) -> Option<Explained<bool>> {
+        let is_speculative = is_blocked && self.stall.is_none();
+        let value = self.force(node, budget);
+        if let Some(stall) = &mut self.stall {
+            stall.is_speculative |= is_speculative;
+        }
+        self.has_tag(value?, true.into())
     }
 
     fn junction(
@@ -326,7 +364,7 @@ impl Machine {
             }
             let (code, positive) = self.program.operands[position];
             let node = self.operand(code, frame);
-            match self.truth(node, budget) {
+            match self.truth_after(result.is_none(), node, budget) {
                 Some((truth, why)) if (truth == positive) == absorbing => {
                     self.has_idle_blockers |= self.blockers.len() > blocker_count;
                     result = Some((absorbing, why));
@@ -343,7 +381,7 @@ impl Machine {
     fn all(&mut self, slots: Span, budget: &mut Budget) -> Option<Explained<bool>> {
         let mut result = Some(Why::NONE);
         for slot in slots.range() {
-            match self.truth(self.heap.slots[slot], budget) {
+            match self.truth_after(result.is_none(), self.heap.slots[slot], budget) {
                 Some((false, why)) => return Some((false, why)),
                 Some((true, why)) => result = result.map(|others| self.domains.union(others, why)),
                 None => result = None,

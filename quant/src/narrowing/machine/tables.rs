@@ -46,7 +46,7 @@ impl Machine {
         let (mut key, mut why) = (Key::new(), Why::NONE);
         while let Some(node) = pending.pop() {
             if budget.spend(TICKS_PER_STEP).is_err() {
-                self.is_stalled = true;
+                self.stall.get_or_insert_default();
                 return None;
             }
             let (value, value_why) = self.force(node, budget)?;

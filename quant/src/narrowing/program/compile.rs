@@ -1,6 +1,6 @@
 //! Translates terms into [`Code`].
 
-use tertium_terms::{Map, Model, Op, Problem, Sort, Store, Symbol, Term, Terms, deep};
+use tertium_terms::{Map, Model, Op, Problem, Set, Sort, Store, Symbol, Term, Terms, deep};
 
 use super::matches::{Match, Usage, as_match, restore_matches, usages};
 use super::{
@@ -200,7 +200,9 @@ impl Compiler<'_> {
 
     fn operation(&mut self, term: Term, scope: &mut Scope) -> Compiled {
         if let Some(Match { scrutinee, branches }) = as_match(self.store, term) {
-            let code = Code::Switch { on: self.stable(scrutinee, scope)?, branches: self.list(&branches, scope)? };
+            let shares = branches.iter().collect::<Set<_>>().len() < branches.len();
+            let code =
+                Code::Switch { on: self.stable(scrutinee, scope)?, branches: self.list(&branches, scope)?, shares };
             return Ok(self.emit(code));
         }
         let (op, args, sort) = (self.store.op(term), self.store.arg_list(term), self.store.sort(term));
@@ -356,7 +358,7 @@ impl Compiler<'_> {
         let left = self.stabilize(last, scope);
         let is_last = self.emit(Code::AtMost { left, right: current, gap: 0 });
         let on = self.stabilize(is_last, scope);
-        let rest = self.emit(Code::Switch { on, branches });
+        let rest = self.emit(Code::Switch { on, branches, shares: false });
         let operands = [body, rest].map(|operand| (self.stabilize(operand, scope), true));
         let operands = Span::push(&mut self.program.operands, operands);
         Ok(self.emit(Code::Junction { absorbing, may_diverge: false, operands }))

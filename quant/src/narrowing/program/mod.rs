@@ -132,10 +132,11 @@ pub(super) enum Code {
         table: u32,
         args: Span,
     },
-    /// A branch for each tag of the scrutinee; several tags may share one.
+    /// A branch for each tag of the scrutinee. It `shares` if several tags have the same.
     Switch {
         on: CodeId,
         branches: Span,
+        shares: bool,
     },
     /// A parallel `or` if `absorbing`, else `and`. It `may_diverge` if an operand recurses on
     /// something other than a field, so that only the earlier operands can stop it.
