@@ -160,7 +160,7 @@ impl Session {
         }
         let mut problem = self.problem.clone();
         problem.assertions.extend(assumptions);
-        match Pipeline::new(store, problem, budget) {
+        match Pipeline::new(store, with_promises(problem, settings), budget) {
             Ok(pipeline) => scheduler::solve(store, pipeline, settings, budget, observer),
             Err(reason) => Conclusion::unknown(reason),
         }
@@ -217,8 +217,14 @@ impl Session {
     /// all passes for any other name.
     pub fn encode(&mut self, problem: Problem, pass: &str) -> Result<Problem, Reason> {
         let mut budget = self.budget(u64::MAX);
-        let encoded = Pipeline::after(&mut self.store, problem, pass, &mut budget)?;
+        let encoded = Pipeline::after(&mut self.store, with_promises(problem, &self.settings), pass, &mut budget)?;
         let is_translated = self.settings.engines.contains(&TRANSLATION) && !pass_names().contains(&pass);
         Ok(if is_translated { translate(&mut self.store, &encoded) } else { encoded })
     }
+}
+
+/// Marks the definitions as trusted if the settings assume that they are, so that unused ones can go.
+fn with_promises(mut problem: Problem, settings: &Settings) -> Problem {
+    problem.definitions.iter_mut().for_each(|definition| definition.trusted |= settings.assume_admissible);
+    problem
 }

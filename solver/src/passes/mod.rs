@@ -12,10 +12,13 @@ use tertium_terms::{Map, Op, Problem, Role, Set, Store, Term};
 
 use crate::core::{INLINE, Pass, SKOLEMISE};
 
+/// Keeps the instances of definitions and attached axioms that a problem uses.
+pub(crate) const MONOMORPHISE: Pass = Pass { name: "monomorphise", encode: monomorphise::encode };
+
 /// The passes in the order in which they run. Inlining and skolemisation come early, so that the
 /// later passes see which functions are passed where.
 pub(crate) const LOWERING: &[Pass] = &[
-    Pass { name: "monomorphise", encode: monomorphise::encode },
+    MONOMORPHISE,
     INLINE,
     SKOLEMISE,
     Pass { name: "uncurry", encode: higher_order::uncurry::encode },

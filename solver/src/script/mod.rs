@@ -1,5 +1,6 @@
 //! Running scripts: text in, responses out.
 
+mod nunchaku;
 mod options;
 mod smtlib;
 mod tptp;
@@ -190,8 +191,8 @@ impl Iterator for Run<'_> {
                 Stage::Whole(script) if script.language == Language::Tptp => {
                     self.responses.extend(tptp::run(state, script));
                 }
-                Stage::Whole(_) => {
-                    self.responses.push_back(Response::Error(Error::new(ErrorKind::Unsupported, "language")));
+                Stage::Whole(script) => {
+                    self.responses.push_back(nunchaku::run(state, script).unwrap_or_else(Response::Error));
                 }
             }
         }

@@ -9,7 +9,7 @@ use tertium_terms::{
 
 use super::generate::{LIBRARY, formula};
 use crate::core::{Encoding, Session, Verdict};
-use crate::passes::LOWERING;
+use crate::passes::{LOWERING, MONOMORPHISE};
 
 /// How many decoded models each pass must get confirmed, and how many seeds it may use for that.
 const CONFIRMATIONS: usize = 25;
@@ -49,7 +49,7 @@ fn satisfiable_problem(store: &mut Store, seed: u64) -> Option<(Problem, String)
     let goal = formula(&mut rng, depth);
     let source = Source::new("generated", &format!("{LIBRARY} goal {goal}."));
     let mut problem = nunchaku::read(store, &source, None).unwrap_or_else(|error| panic!("{error} in {goal}")).problem;
-    let instances = (LOWERING[0].encode)(store, &problem, &mut Budget::unlimited()).ok()??.problem;
+    let instances = (MONOMORPHISE.encode)(store, &problem, &mut Budget::unlimited()).ok()??.problem;
     let model = random_model(store, &instances, &mut rng);
     let holds = evaluate(store, &problem, model).ok()?;
     problem.assertions[0] = store.signed(problem.assertions[0], holds);
