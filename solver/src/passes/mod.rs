@@ -22,6 +22,7 @@ pub(crate) const LOWERING: &[Pass] = &[
     INLINE,
     SKOLEMISE,
     Pass { name: "uncurry", encode: higher_order::uncurry::encode },
+    Pass { name: "macros", encode: higher_order::macros::encode },
     Pass { name: "specialise", encode: higher_order::specialise::encode },
     Pass { name: "polarise", encode: predicates::polarise::encode },
     Pass { name: "unroll", encode: predicates::unroll::encode },

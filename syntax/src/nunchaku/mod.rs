@@ -22,7 +22,7 @@ mod unify;
 
 use std::path::Path;
 
-use tertium_terms::{Name, Problem, Sort, Store, Symbol, Term};
+use tertium_terms::{Datatype, Name, Problem, Sort, Store, Symbol, Term};
 
 use crate::{Result, Source};
 
@@ -35,6 +35,7 @@ pub struct File {
     /// The quantified variables of the goals, whose witnesses a model shows.
     variables: Vec<Term>,
     copies: Vec<Representation>,
+    plain_copies: Vec<Datatype>,
 }
 
 /// A symbol that a model shows.

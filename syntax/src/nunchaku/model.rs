@@ -6,8 +6,8 @@
 use std::fmt::Write;
 
 use tertium_terms::{
-    Budget, Evaluator, Interpretation, Map, Model, Op, Problem, Set, Sort, Store, Symbol, TICKS_PER_MILLISECOND, Term,
-    Terms,
+    Budget, Evaluator, Interpretation, Map, Model, Op, Problem, Rewriter, Set, Sort, Store, Symbol,
+    TICKS_PER_MILLISECOND, Term, Terms,
 };
 
 use super::print::{ANY_VALUE, Level, Naming, TermWriter, type_at, type_text};
@@ -74,7 +74,7 @@ impl File {
         taken.extend(self.variables.iter().map(|&var| store.var_name(var).to_string()));
         let constructors = (0..store.sort_count()).flat_map(|sort| store.constructors(Sort::from_index(sort)));
         taken.extend(constructors.map(|&constructor| store.constructor(constructor).name.to_string()));
-        Naming { symbols, elements: Map::default(), taken }
+        Naming { symbols, elements: Map::default(), plain_copies: self.plain_copies.clone(), taken }
     }
 
     /// Names the elements of a subset or quotient type by their representatives.
@@ -113,13 +113,16 @@ fn lookups(store: &mut Store, model: &Model, problem: &Problem, symbols: &[Symbo
         evaluator.eval(store, assertion, &mut budget).ok().filter(|&truth| truth == Term::TRUE)?;
     }
     let (mut lookups, mut seen) = (Lookups::default(), Set::default());
-    let mut plain = Evaluator::new(model);
+    let (mut plain, mut rewriter) = (Evaluator::new(model), Rewriter::default());
     for call in evaluator.into_calls() {
         if let Op::Apply(symbol) = store.op(call)
             && symbols.contains(&symbol)
             && seen.insert(call)
         {
-            let mut value = |store: &mut Store, term| plain.eval(store, term, &mut budget).ok();
+            // A lambda has the values of its free variables in it, so it may simplify.
+            let mut value = |store: &mut Store, term| {
+                plain.eval(store, term, &mut budget).ok().map(|value| rewriter.rewrite(store, value))
+            };
             let args = store.arg_list(call).iter().map(|&arg| value(store, arg)).collect::<Option<Terms>>()?;
             lookups.entry(symbol).or_default().push((args, value(store, call)?));
         }

@@ -1,6 +1,6 @@
 //! Types and terms in Nunchaku's syntax.
 
-use tertium_terms::{Map, Name, Op, Set, Sort, SortKind, Store, Symbol, Term, deep};
+use tertium_terms::{Datatype, Map, Name, Op, Set, Sort, SortKind, Store, Symbol, Term, deep};
 
 /// What stands for a value that does not matter.
 pub(super) const ANY_VALUE: &str = "?__";
@@ -70,6 +70,8 @@ pub(super) struct Naming {
     pub(super) symbols: Map<Symbol, Name>,
     /// The elements of subset and quotient types: the conversion to apply, and the representative.
     pub(super) elements: Map<Term, (Name, Term)>,
+    /// The datatypes that stand for plain copy types, whose selectors have names in the text.
+    pub(super) plain_copies: Vec<Datatype>,
     /// The names that bound variables must avoid.
     pub(super) taken: Set<String>,
 }
@@ -108,6 +110,7 @@ impl<'a> TermWriter<'a> {
 
     fn level(&self, term: Term) -> Level {
         match (self.store.op(term), self.store.guarded(term)) {
+            _ if self.is_conversion(term) => Level::Application,
             (_, Some((_, Term::FALSE))) | (Op::Test(_) | Op::Select(..), _) => Level::Atom,
             (_, Some(_)) | (Op::Ite | Op::Lambda(_) | Op::Forall(_) | Op::Exists(_), _) => Level::Binder,
             (Op::Or, _) => Level::Or,
@@ -116,6 +119,13 @@ impl<'a> TermWriter<'a> {
             _ if self.store.args(term).is_empty() && !self.naming.elements.contains_key(&term) => Level::Atom,
             _ => Level::Application,
         }
+    }
+
+    /// Whether the term takes a plain copy back to its base type.
+    fn is_conversion(&self, term: Term) -> bool {
+        let Op::Select(constructor, _) = self.store.op(term) else { return false };
+        matches!(self.store.sort_kind(self.store.constructor(constructor).sort),
+            SortKind::Datatype(datatype, _) if self.naming.plain_copies.contains(datatype))
     }
 
     /// Writes a term without brackets, and tells whether a back reference in it points to it.
@@ -163,7 +173,14 @@ impl<'a> TermWriter<'a> {
                 self.term(args[2], Level::Binder);
             }
             Op::Lambda(_) | Op::Forall(_) | Op::Exists(_) => self.binder(term),
+            Op::Select(constructor, _) if self.is_conversion(term) => {
+                self.applied(&store.constructor(constructor).fields[0].name, args);
+            }
             Op::Test(_) | Op::Select(..) => self.destructor(term),
+            Op::Call => {
+                self.term(args[0], Level::Application);
+                self.applied("", &args[1..]);
+            }
             _ => self.joined(args, " ", Level::Atom),
         }
         false
@@ -231,10 +248,9 @@ impl<'a> TermWriter<'a> {
     }
 
     fn unused_name(&self, wish: &str) -> String {
-        let mut name = wish.to_owned();
-        while self.naming.taken.contains(&name) || self.variables.iter().any(|(_, used)| *used == name) {
-            name.push('\'');
-        }
-        name
+        let is_free =
+            |name: &String| !self.naming.taken.contains(name) && self.variables.iter().all(|(_, used)| used != name);
+        let mut names = [wish.to_owned()].into_iter().chain((1..).map(|number| format!("{wish}_{number}")));
+        names.find(is_free).expect("only finitely many names are in use")
     }
 }

@@ -110,6 +110,7 @@ impl<'a> Elaborator<'a> {
                 let constructors = vec![ConstructorSpec { name: copy.to_copy.text.into(), fields }];
                 let defined = self.store.define_datatypes(vec![(datatype, constructors)]);
                 defined.map_err(|error| self.source.error(ErrorKind::Sort, copy.name.span, error.to_string()))?;
+                self.file.plain_copies.push(datatype);
                 let sort = self.store.datatype_sort(datatype, &params);
                 (sort, Head::Constructor(sort, 0), Head::Unwrap(sort))
             }

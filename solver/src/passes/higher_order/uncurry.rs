@@ -41,6 +41,10 @@ pub(in crate::passes) fn encode(
         reducer.reduce(store, expanded)
     };
     let mut output = problem.clone();
+    for &assertion in &problem.assertions {
+        let conjuncts = store.conjuncts(assertion);
+        output.assertions.extend(conjuncts.into_iter().filter_map(|formula| at_constant_functions(store, formula)));
+    }
     output.assertions.iter_mut().for_each(|assertion| *assertion = translate(store, *assertion));
     for Definition { symbol, params, body, .. } in &mut output.definitions {
         if let Some(&new) = uncurried.get(symbol) {
@@ -72,6 +76,24 @@ fn expand(store: &mut Store, uncurried: &Map<Symbol, Symbol>, term: Term) -> Ter
         Op::Forall(_) | Op::Exists(_) => split_function_variables(store, term).unwrap_or(term),
         _ => term,
     }
+}
+
+/// The instance of a universal formula at constant functions. The engines only try the functions
+/// that a problem mentions, and these are the usual counterexamples.
+fn at_constant_functions(store: &mut Store, formula: Term) -> Option<Term> {
+    let (quantifier, is_positive) = store.strip_not(formula);
+    let binder = store.binder(quantifier).filter(|_| matches!(store.op(quantifier), Op::Forall(_)) == is_positive)?;
+    let (mut vars, mut body) = (binder.vars.clone(), store.signed(binder.body, is_positive));
+    for var in &mut vars {
+        let (sort, args) = (store.sort(*var), fresh_arguments(store, store.sort(*var)));
+        if !args.is_empty() {
+            let result = store.fresh_var("result", full_signature(store, sort).1);
+            let constant = abstraction(store, sort, &args, result);
+            (body, *var) = (store.substitute(body, &[*var], &[constant]), result);
+        }
+    }
+    // An equation is more likely a definition, of which an instance would only be a burden.
+    (vars != binder.vars && store.op(body) != Op::Eq).then(|| store.forall(&vars, body))
 }
 
 fn split_function_variables(store: &mut Store, quantifier: Term) -> Option<Term> {

@@ -20,6 +20,13 @@ struct Fixpoint<'a> {
     is_least: bool,
 }
 
+impl Fixpoint<'_> {
+    /// Whether the term is an application of a member.
+    fn is_called_by(&self, store: &Store, term: Term) -> bool {
+        self.members.iter().any(|member| store.op(term) == Op::Apply(member.symbol))
+    }
+}
+
 fn is_predicate(store: &Store, definition: &Definition) -> bool {
     matches!(store.symbol(definition.symbol).role, Role::Inductive | Role::Coinductive)
 }

@@ -4,7 +4,9 @@
 //! Every solution of its equation contains an inductive predicate, so any one will do where the
 //! predicate is used negatively; the same goes for positive uses of a coinductive one. That *loose*
 //! copy is an ordinary definition. The other, *strict* copy stays (co)inductive. A use with both
-//! polarities takes the loose copy, under a guard that the copies agree. The pass is exact.
+//! polarities takes the loose copy, under a guard that the copies agree. Where both copies are
+//! needed, a strict use is joined with the loose one that it implies, so that proofs can relate the
+//! two without induction. The pass is exact.
 
 use tertium_terms::{Budget, Definition, Map, Op, Problem, Reason, Role, Set, Sort, Store, Symbol, Term, Terms, deep};
 
@@ -18,13 +20,17 @@ pub(in crate::passes) fn encode(
     problem: &Problem,
     _: &mut Budget,
 ) -> Result<Option<Encoding>, Reason> {
-    let mut strict_polarity = Map::default();
+    let (mut strict_polarity, mut used_loosely) = (Map::default(), Set::default());
     for fixpoint in fixpoints(store, problem)? {
         if !is_monotone(store, &fixpoint) {
             return Err(Reason::Incomplete("a (co)inductive predicate that recurs in a position that is not positive"));
         }
         let strict = if fixpoint.is_least { Polarity::Positive } else { Polarity::Negative };
         strict_polarity.extend(fixpoint.members.iter().map(|member| (member.symbol, strict)));
+        let uses = polarities(store, &problem.assertions, &problem.definitions);
+        if uses.into_iter().any(|(term, polarity)| polarity != strict && fixpoint.is_called_by(store, term)) {
+            used_loosely.extend(fixpoint.members.iter().map(|member| member.symbol));
+        }
     }
     if strict_polarity.is_empty() {
         return Ok(None);
@@ -35,7 +41,7 @@ pub(in crate::passes) fn encode(
         problem.definitions.iter().partition(|definition| affected.contains(&definition.body));
     let dependent = dependent.into_iter().map(|definition| (definition.symbol, definition)).collect();
     let (copies, pending, cache) = Default::default();
-    let mut polariser = Polariser { store, strict_polarity, affected, dependent, copies, pending, cache };
+    let mut polariser = Polariser { store, strict_polarity, used_loosely, affected, dependent, copies, pending, cache };
     let mut output = Problem::default();
     output.definitions.extend(independent.into_iter().cloned());
     output.assertions.extend(problem.assertions.iter().map(|&formula| polariser.term(formula, Polarity::Positive)));
@@ -47,17 +53,18 @@ pub(in crate::passes) fn encode(
 
 fn is_monotone(store: &Store, fixpoint: &Fixpoint<'_>) -> bool {
     let bodies: Terms = fixpoint.members.iter().map(|member| member.body).collect();
-    let is_recursive_call = |term| fixpoint.members.iter().any(|member| store.op(term) == Op::Apply(member.symbol));
     let is_positive = |term, polarity| polarity == Polarity::Positive && store.sort(term) == Sort::BOOL;
     polarities(store, &bodies, &[])
         .into_iter()
-        .all(|(term, polarity)| is_positive(term, polarity) || !is_recursive_call(term))
+        .all(|(term, polarity)| is_positive(term, polarity) || !fixpoint.is_called_by(store, term))
 }
 
 struct Polariser<'a> {
     store: &'a mut Store,
     /// For each member of a fixpoint, the polarity of its strict copy.
     strict_polarity: Map<Symbol, Polarity>,
+    /// The members of the fixpoints that need their loose copies.
+    used_loosely: Set<Symbol>,
     /// The terms whose evaluation can reach a member of a fixpoint.
     affected: Set<Term>,
     /// The definitions whose bodies are affected.
@@ -118,6 +125,10 @@ impl Polariser<'_> {
                 let [under, over] = [Polarity::Positive, Polarity::Negative].map(|sign| self.call(symbol, sign, &args));
                 let agree = self.store.implies(over, under);
                 self.store.asserting(if strict == Polarity::Positive { over } else { under }, agree)
+            }
+            Some(&strict) if polarity == strict && self.used_loosely.contains(&symbol) => {
+                let copies = [strict, strict.flipped()].map(|sign| self.call(symbol, sign, &args));
+                if strict == Polarity::Positive { self.store.and(&copies) } else { self.store.or(&copies) }
             }
             _ => self.call(symbol, polarity, &args),
         }

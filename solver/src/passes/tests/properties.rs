@@ -16,6 +16,9 @@ const CONFIRMATIONS: usize = 25;
 const SEEDS: u64 = 2000;
 const TICKS: u64 = 20 * TICKS_PER_MILLISECOND;
 const MAX_TABLE: u64 = 64;
+/// Axioms that any model can be extended to satisfy.
+const MACRO: &str = "val twice : (u -> u) -> u -> u. val g : u -> u. val c : u.
+    axiom forall f. twice f = compose f f. goal twice g c = c.";
 
 /// Whether all assertions hold, with the problem's definitions.
 fn evaluate(store: &mut Store, problem: &Problem, mut model: Model) -> Result<bool, EvalError> {
@@ -46,12 +49,12 @@ fn random_model(store: &mut Store, problem: &Problem, rng: &mut Rng) -> Model {
 fn satisfiable_problem(store: &mut Store, seed: u64) -> Option<(Problem, String)> {
     let mut rng = Rng::with_seed(seed);
     let depth = rng.u32(2..=3);
-    let goal = formula(&mut rng, depth);
-    let source = Source::new("generated", &format!("{LIBRARY} goal {goal}."));
+    let (goal, has_macro) = (formula(&mut rng, depth), rng.u8(..8) == 0);
+    let source = Source::new("generated", &format!("{LIBRARY} goal {goal}. {}", if has_macro { MACRO } else { "" }));
     let mut problem = nunchaku::read(store, &source, None).unwrap_or_else(|error| panic!("{error} in {goal}")).problem;
     let instances = (MONOMORPHISE.encode)(store, &problem, &mut Budget::unlimited()).ok()??.problem;
     let model = random_model(store, &instances, &mut rng);
-    let holds = evaluate(store, &problem, model).ok()?;
+    let holds = evaluate(store, &Problem { assertions: vec![problem.assertions[0]], ..problem.clone() }, model).ok()?;
     problem.assertions[0] = store.signed(problem.assertions[0], holds);
     Some((problem, format!("seed {seed}: goal {}{goal}.", if holds { "" } else { "~ " })))
 }
@@ -117,6 +120,7 @@ property_tests!(
     inline,
     skolemise,
     uncurry,
+    macros,
     specialise,
     polarise,
     unroll,
