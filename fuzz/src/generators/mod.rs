@@ -3,6 +3,7 @@
 pub mod fragments;
 pub mod grammar;
 pub mod programs;
+mod quantifiers;
 
 use crate::Reference::{Cvc5, Z3};
 use crate::{Choices, Reference};
@@ -31,6 +32,11 @@ macro_rules! ground {
             engines: &[],
         }
     };
+}
+
+/// A generator whose scripts each instantiation engine also gets alone.
+const fn instantiation(name: &'static str, generate: fn(&mut Choices<'_>) -> String) -> Generator {
+    Generator { name, generate, references: &[Z3], engines: quantifiers::ENGINES }
 }
 
 const BOTH: &[Reference] = &[Z3, Cvc5];
@@ -64,6 +70,12 @@ pub const GENERATORS: &[Generator] = &[
         references: &[Z3],
         engines: &[],
     },
+    instantiation("quantified-integers", quantifiers::integers),
+    instantiation("quantified-reals", quantifiers::reals),
+    instantiation("quantified-mixed", quantifiers::mixed),
+    instantiation("quantified-structures", quantifiers::structures),
+    instantiation("quantified-arrays", quantifiers::arrays),
+    instantiation("axioms", quantifiers::axioms),
     Generator { name: "programs", generate: programs::total, references: &[Z3], engines: programs::ENGINES },
     Generator { name: "partial-programs", generate: programs::partial, references: &[Z3], engines: programs::ENGINES },
 ];
