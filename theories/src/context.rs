@@ -108,7 +108,7 @@ impl Context<'_> {
     pub fn conflict(&mut self, antecedents: &[Antecedent]) -> Interrupt {
         let State { egraph, scratch, .. } = self.state;
         scratch.clear();
-        egraph.explain(antecedents, scratch);
+        egraph.explain(antecedents, |lit| self.search.is_true(lit), scratch);
         self.search.conflict(scratch);
         Interrupt::Conflict
     }
@@ -116,7 +116,7 @@ impl Context<'_> {
     /// True literals that imply the antecedents.
     pub fn explain(&mut self, antecedents: &[Antecedent]) -> Vec<Lit> {
         let mut literals = Vec::new();
-        self.state.egraph.explain(antecedents, &mut literals);
+        self.state.egraph.explain(antecedents, |lit| self.search.is_true(lit), &mut literals);
         literals
     }
 

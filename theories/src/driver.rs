@@ -36,6 +36,7 @@ macro_rules! stage {
 impl Driver<'_, '_> {
     fn propagate_all(&mut self, search: &mut Search, budget: &mut Budget) -> Step {
         let mut cx = Context { store: self.store, budget, search, state: self.state };
+        cx.add_ackermann_lemmas();
         register(&mut cx, self.solvers);
         deliver_late(&mut cx, self.solvers)?;
         stage!(cx, cx.close_egraph()?);
@@ -127,8 +128,8 @@ impl Theory for Driver<'_, '_> {
         self.finish(step, search, budget);
     }
 
-    fn explain(&mut self, lit: Lit, _: &Search, reasons: &mut Vec<Lit>) {
-        self.state.explain(lit, reasons);
+    fn explain(&mut self, lit: Lit, search: &Search, reasons: &mut Vec<Lit>) {
+        self.state.explain(lit, search, reasons);
     }
 }
 
@@ -220,7 +221,7 @@ impl Context<'_> {
             });
             if let Err(clash) = closed {
                 scratch.clear();
-                egraph.explain_clash(clash, scratch);
+                egraph.explain_clash(clash, |lit| self.search.is_true(lit), scratch);
                 self.search.conflict(scratch);
                 return Err(Interrupt::Conflict);
             }

@@ -5,6 +5,7 @@
 //! [`Ground`] is the solver, and an [`Extension`] adds reasoning about quantifiers to its search.
 //! The [`sat`] module can also be used alone.
 
+mod ackermann;
 mod arith;
 mod arrays;
 mod bitvec;

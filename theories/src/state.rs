@@ -10,7 +10,7 @@ use crate::arrays::Arrays;
 use crate::datatypes::Datatypes;
 use crate::encode::Encoder;
 use crate::relevancy::Roots;
-use crate::sat::Lit;
+use crate::sat::{Lit, Search};
 use crate::theory::Owner;
 use crate::{Antecedent, EGraph, Node, Options};
 
@@ -124,6 +124,8 @@ pub(crate) struct State {
     pub read: Positions,
     levels: Vec<Level>,
     pub scratch: Vec<Lit>,
+    /// The atoms that Ackermann lemmas have brought in.
+    pub ackermann_atoms: usize,
 }
 
 impl State {
@@ -147,6 +149,7 @@ impl State {
             read: Positions::default(),
             levels: Vec::new(),
             scratch: Vec::new(),
+            ackermann_atoms: 0,
         }
     }
 
@@ -169,13 +172,14 @@ impl State {
     }
 
     /// Adds the reasons of a literal that was propagated through this state.
-    pub(crate) fn explain(&mut self, lit: Lit, reasons: &mut Vec<Lit>) {
+    pub(crate) fn explain(&mut self, lit: Lit, search: &Search, reasons: &mut Vec<Lit>) {
+        let is_earlier = |other: Lit| search.is_true(other) && search.position(other) < search.position(lit);
         match self.variables[lit.var()].justification {
             Justification::Node(node) => {
-                self.egraph.explain(&[Antecedent::Equal(node, self.egraph.root(node))], reasons)
+                self.egraph.explain(&[Antecedent::Equal(node, self.egraph.root(node))], is_earlier, reasons)
             }
             Justification::Antecedents(start, end) => {
-                self.egraph.explain(&self.antecedents[start as usize..end as usize], reasons);
+                self.egraph.explain(&self.antecedents[start as usize..end as usize], is_earlier, reasons);
             }
         }
     }

@@ -5,8 +5,8 @@ use tertium_terms::Op;
 use super::{Cause, EGraph, Kind, Level, Merge, Node};
 use crate::sat::Lit;
 
-const TICKS_PER_MERGE: u64 = 4;
-const TICKS_PER_SIGNATURE: u64 = 2;
+const TICKS_PER_MERGE: u64 = 6;
+const TICKS_PER_SIGNATURE: u64 = 3;
 
 /// Why `close` stopped. The graph must be backtracked before it is used again.
 #[derive(Clone, Copy)]

@@ -3,8 +3,13 @@
 //! The path between two nodes never changes while they are equal, so an explanation that is asked
 //! for late still holds only literals that were assigned before the equality was found.
 
+use tertium_terms::Map;
+
 use super::{Clash, EGraph, Node};
 use crate::sat::Lit;
+
+/// A congruence that this many explanations have used is worth a clause of its own.
+const FREQUENT_USES: u32 = 20;
 
 /// A fact that holds on the current branch.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -48,6 +53,10 @@ pub(super) struct Forest {
     edges: Vec<Edge>,
     clock: u64,
     goals: Vec<(Node, Node)>,
+    /// How many explanations used each congruence.
+    uses: Map<(Node, Node), u32>,
+    /// Congruences that have just been used often enough to deserve a clause.
+    frequent: Vec<[Node; 2]>,
 }
 
 impl Forest {
@@ -93,8 +102,14 @@ impl Forest {
 }
 
 impl EGraph {
-    /// Adds to `literals` true literals that imply the antecedents.
-    pub(crate) fn explain(&mut self, antecedents: &[Antecedent], literals: &mut Vec<Lit>) {
+    /// Adds to `literals` true literals that imply the antecedents. An equality that has an atom
+    /// for which `is_known` holds is explained by that atom, which is shorter and more general.
+    pub(crate) fn explain(
+        &mut self,
+        antecedents: &[Antecedent],
+        is_known: impl Fn(Lit) -> bool,
+        literals: &mut Vec<Lit>,
+    ) {
         for &antecedent in antecedents {
             match antecedent {
                 Antecedent::Literal(lit) => literals.push(lit),
@@ -104,11 +119,11 @@ impl EGraph {
                 }
             }
         }
-        self.explain_goals(literals);
+        self.explain_goals(is_known, literals);
     }
 
     /// Adds to `literals` true literals that cannot all hold.
-    pub(crate) fn explain_clash(&mut self, clash: Clash, literals: &mut Vec<Lit>) {
+    pub(crate) fn explain_clash(&mut self, clash: Clash, is_known: impl Fn(Lit) -> bool, literals: &mut Vec<Lit>) {
         match clash {
             Clash::Roots(left, right, cause) => {
                 self.forest.goals.extend([left, right].map(|node| (node, self.roots[node.index()])));
@@ -120,7 +135,7 @@ impl EGraph {
                 self.forest.goals.push((node, root));
             }
         }
-        self.explain_goals(literals);
+        self.explain_goals(is_known, literals);
     }
 
     /// Adds why two nodes that [`are_disequal`](Self::are_disequal) are so.
@@ -136,11 +151,16 @@ impl EGraph {
         antecedents.extend([Antecedent::Equal(left, apart[0]), Antecedent::Equal(right, apart[1])]);
     }
 
-    fn explain_goals(&mut self, literals: &mut Vec<Lit>) {
+    fn explain_goals(&mut self, is_known: impl Fn(Lit) -> bool, literals: &mut Vec<Lit>) {
         self.forest.clock += 1;
         let explanation = self.forest.clock;
         while let Some((left, right)) = self.forest.goals.pop() {
             if left == right {
+                continue;
+            }
+            let atom = self.equalities.get(&(left.min(right), left.max(right)));
+            if let Some(&lit) = atom.filter(|&&lit| is_known(lit)) {
+                literals.push(lit);
                 continue;
             }
             let ancestor = self.forest.common_ancestor(left, right);
@@ -158,16 +178,31 @@ impl EGraph {
         }
     }
 
+    fn count_congruence(&mut self, from: Node, to: Node) {
+        let uses = self.forest.uses.entry((from.min(to), from.max(to))).or_default();
+        *uses = uses.saturating_add(1);
+        if *uses == FREQUENT_USES {
+            self.forest.frequent.push([from, to]);
+        }
+    }
+
+    /// A pair of applications whose congruence many explanations have used. Each comes once.
+    pub(crate) fn pop_frequent_congruence(&mut self) -> Option<[Node; 2]> {
+        self.forest.frequent.pop()
+    }
+
     fn explain_edge(&mut self, from: Node, to: Node, cause: Cause, literals: &mut Vec<Lit>) {
         match cause {
             Cause::Literal(lit) => literals.push(lit),
             Cause::Equal(left, right) => self.forest.goals.push((left, right)),
             Cause::Congruence => {
+                self.count_congruence(from, to);
                 for position in 0..self.args(from).len() {
                     self.forest.goals.push((self.args(from)[position], self.args(to)[position]));
                 }
             }
             Cause::CrossCongruence => {
+                self.count_congruence(from, to);
                 let (ours, theirs) = (self.sides(from), self.sides(to));
                 self.forest.goals.extend([(ours[0], theirs[1]), (ours[1], theirs[0])]);
             }

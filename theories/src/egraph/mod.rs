@@ -119,6 +119,8 @@ pub struct EGraph {
     roots: Vec<Node>,
     members: Vec<Member>,
     heads: Map<Op, u32>,
+    /// The literal of the active equality between two nodes, the older one first.
+    equalities: Map<(Node, Node), Lit>,
     /// The active applications of each head.
     applications: Vec<Vec<Node>>,
     table: SignatureTable,
@@ -152,6 +154,7 @@ impl EGraph {
             roots: Vec::with_capacity(CAPACITY),
             members: Vec::with_capacity(CAPACITY),
             heads: Map::default(),
+            equalities: Map::default(),
             applications: Vec::new(),
             table: SignatureTable::default(),
             forest: Forest::default(),
@@ -226,6 +229,10 @@ impl EGraph {
             }
         }
         self.unentered.push(node);
+        if let (Kind::Equality, Some(lit)) = (self.shapes[node.index()].kind, self.literal(node)) {
+            let [left, right] = self.sides(node);
+            self.equalities.insert((left.min(right), left.max(right)), lit);
+        }
     }
 
     pub(crate) fn take_work(&mut self) -> u64 {

@@ -70,7 +70,7 @@ fn agrees_with_a_naive_closure_and_explains_itself() {
             }
             if egraph.are_equal(args[0], args[1]) {
                 let mut literals = Vec::new();
-                egraph.explain(&[Antecedent::Equal(args[0], args[1])], &mut literals);
+                egraph.explain(&[Antecedent::Equal(args[0], args[1])], |_| false, &mut literals);
                 let used: Vec<Node> = literals.iter().map(|lit| Node::from_index(lit.var())).collect();
                 assert!(used.iter().all(|equality| asserted.contains(equality)), "seed {seed}");
                 let class = naive_classes(&egraph, &used);

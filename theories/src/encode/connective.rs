@@ -3,7 +3,7 @@
 use tertium_terms::{Op, Term};
 
 use super::Lits;
-use crate::{Context, Node};
+use crate::{Context, Lit, Node};
 
 impl Context<'_> {
     pub(super) fn add_junction(&mut self, term: Term, op: Op, args: &[Node]) -> Node {
@@ -52,7 +52,12 @@ impl Context<'_> {
         self.need_both(args[0]);
         for (taken, branch) in [(condition, args[1]), (!condition, args[2])] {
             let equation = self.equation(term, self.egraph().term(branch));
+            let known = self.search.var_count();
             let equality = self.encode(equation);
+            // A saved phase would keep the branch that is no longer taken equal to the term.
+            if self.literal_of(equality) == Lit::positive(known) && self.search.var_count() == known + 1 {
+                self.search.fix_newest_phase();
+            }
             self.need(equality, true);
             self.search.add_clause(&[!taken, self.literal_of(equality)]);
         }

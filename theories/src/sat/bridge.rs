@@ -15,19 +15,23 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use tertium_terms::Budget;
 
-use super::search::Clause;
+use super::search::{Branching, Clause};
 use super::{Lit, SatAnswer, Search, Theory};
 
 /// Conflicts of a theory never raise batsat's limit on learnt clauses, so it starts high.
 const MIN_LEARNT_LIMIT: i32 = 8000;
+/// A short conflict of a theory is kept as a clause, which then propagates. batsat never deletes
+/// such a clause, so their number is limited.
+const MAX_KEPT_LENGTH: usize = 8;
+const MAX_KEPT_CONFLICTS: usize = 30_000;
 /// Variables made during a solve get no phase saving. A batch of at least this many, that is also
 /// a large share of the trail, pays for a restart in which it is made properly.
 const RESTART_BATCH: usize = 32;
 const RESTART_TRAIL_SHARE: usize = 8;
 
 const TICKS_PER_CALLBACK: u64 = 6;
-const TICKS_PER_ASSIGNMENT: u64 = 7;
-const TICKS_PER_BACKJUMP: u64 = 250;
+const TICKS_PER_ASSIGNMENT: u64 = 11;
+const TICKS_PER_BACKJUMP: u64 = 400;
 const TICKS_PER_VARIABLE: u64 = 8;
 const TICKS_PER_CLAUSE: u64 = 15;
 
@@ -111,8 +115,9 @@ impl Core {
     /// Hands over everything that waits, at level 0.
     fn load(&mut self, search: &mut Search, budget: &mut Budget) {
         budget.charge(TICKS_PER_VARIABLE * search.new_vars.len() as u64 + TICKS_PER_CLAUSE * search.queue.len() as u64);
-        for is_decided in search.new_vars.drain(..) {
-            self.solver.new_var(lbool::UNDEF, is_decided);
+        for branching in search.new_vars.drain(..) {
+            let phase = if branching == Branching::AlwaysFalse { lbool::FALSE } else { lbool::UNDEF };
+            self.solver.new_var(phase, branching != Branching::Never);
         }
         for implication in std::mem::take(&mut search.undone) {
             search.restore(implication);
@@ -199,7 +204,7 @@ impl Bridge<'_> {
     fn flush(&mut self, core: &mut TheoryArg) -> bool {
         let batch = self.search.new_vars.len();
         let is_large = batch >= RESTART_BATCH.max(self.search.trail.len() / RESTART_TRAIL_SHARE);
-        if is_large || self.search.new_vars.contains(&false) {
+        if is_large || self.search.new_vars.contains(&Branching::Never) {
             if std::mem::take(&mut self.search.has_conflict) {
                 self.search.queue.push(Clause::from_slice(&self.search.conflict));
             }
@@ -231,7 +236,9 @@ impl Bridge<'_> {
             search.is_unsat = true;
             self.leave(core);
         } else {
-            core.raise_conflict(self.buffer, false);
+            let is_kept = self.buffer.len() <= MAX_KEPT_LENGTH && search.kept_conflicts < MAX_KEPT_CONFLICTS;
+            search.kept_conflicts += usize::from(is_kept);
+            core.raise_conflict(self.buffer, is_kept);
         }
     }
 

@@ -15,6 +15,14 @@ pub(super) type Clause = SmallVec<[Lit; 4]>;
 /// The `implication` of a variable that no late clause assigned.
 const NO_IMPLICATION: u32 = u32::MAX;
 
+/// How a variable is decided.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Branching {
+    SavedPhase,
+    AlwaysFalse,
+    Never,
+}
+
 #[derive(Clone, Copy)]
 struct Assigned {
     level: u32,
@@ -39,8 +47,8 @@ pub struct Search {
     level_starts: Vec<usize>,
     /// The core knows this prefix of the trail.
     pub(super) exported: usize,
-    /// For each variable that the core lacks, whether it may be decided.
-    pub(super) new_vars: Vec<bool>,
+    /// For each variable that the core lacks, how it is decided.
+    pub(super) new_vars: Vec<Branching>,
     pub(super) queue: Vec<Clause>,
     /// Sorted by `assigned_level`.
     implications: Vec<Implication>,
@@ -49,6 +57,8 @@ pub struct Search {
     /// A clause that is false, if `has_conflict`.
     pub(super) conflict: Vec<Lit>,
     pub(super) has_conflict: bool,
+    /// How many conflicts the core was asked to keep as clauses.
+    pub(super) kept_conflicts: usize,
     pub(super) wants_callback: bool,
     pub(super) wants_stop: bool,
     pub(super) is_unsat: bool,
@@ -68,6 +78,7 @@ impl Search {
             undone: Vec::new(),
             conflict: Vec::new(),
             has_conflict: false,
+            kept_conflicts: 0,
             wants_callback: false,
             wants_stop: false,
             is_unsat: false,
@@ -79,17 +90,22 @@ impl Search {
 
     /// A new variable, decided false the first time.
     pub fn new_lit(&mut self) -> Lit {
-        self.new_var(true)
+        self.new_var(Branching::SavedPhase)
     }
 
     /// A new variable that is never decided, so a model may leave it and its clauses open.
     /// Making one during a solve costs a restart.
     pub fn new_passive_lit(&mut self) -> Lit {
-        self.new_var(false)
+        self.new_var(Branching::Never)
     }
 
-    fn new_var(&mut self, is_decided: bool) -> Lit {
-        self.new_vars.push(is_decided);
+    /// Has the newest variable always decided false, whatever value it had last.
+    pub(crate) fn fix_newest_phase(&mut self) {
+        self.new_vars.last_mut().into_iter().for_each(|branching| *branching = Branching::AlwaysFalse);
+    }
+
+    fn new_var(&mut self, branching: Branching) -> Lit {
+        self.new_vars.push(branching);
         self.values.extend([None, None]);
         self.assigned.push(Assigned { level: 0, position: 0, implication: NO_IMPLICATION });
         Lit::positive(self.assigned.len() - 1)
