@@ -10,11 +10,13 @@ use crate::Answer;
 
 /// The work allowed for one check.
 const TICKS: u64 = 100 * TICKS_PER_MILLISECOND;
+/// An engine on its own is often unable to answer, so it gets less.
+const ENGINE_TICKS: u64 = 10 * TICKS_PER_MILLISECOND;
 
 /// The solver's answers, with all engines or just one. A panic, an error, and a model that fails
 /// its check are all faults, even where another engine goes on to answer.
 pub(crate) fn answers(script: &str, engine: Option<&str>) -> Result<Vec<Answer>, String> {
-    let config = Config::new().tick_limit(TICKS);
+    let config = Config::new().tick_limit(if engine.is_some() { ENGINE_TICKS } else { TICKS });
     let config =
         engine.iter().try_fold(config, |config, name| config.engine(name)).map_err(|error| error.to_string())?;
     let who = engine.map_or("the solver".to_owned(), |name| format!("engine {name}"));

@@ -148,8 +148,8 @@ impl Writer<'_, '_> {
     /// Some conjectures are about a few inputs only, which makes them decidable.
     fn premises(&mut self) -> Vec<String> {
         let mut premises: Vec<String> =
-            (0..self.choices.below(3)).map(|_| self.term(Sort::Bool, CLAIM_DEPTH)).collect();
-        if self.choices.one_in(2) {
+            self.choices.one_in(3).then(|| self.term(Sort::Bool, CLAIM_DEPTH)).into_iter().collect();
+        if self.choices.one_in(3) {
             let variables = std::mem::take(&mut self.variables);
             for (name, sort) in &variables {
                 let values = [(); 3].map(|()| format!("(= {name} {})", self.value(*sort, CLAIM_DEPTH)));
@@ -162,9 +162,9 @@ impl Writer<'_, '_> {
 
     fn claim(&mut self, function: &Function) -> String {
         let call = apply(&function.name, self.variables[..function.params.len()].iter().map(|(name, _)| name.clone()));
-        match self.choices.below(5) {
-            0 => format!("(= {call} {})", self.term(function.result, CLAIM_DEPTH)),
-            1 => format!("(distinct {call} {})", self.value(function.result, CLAIM_DEPTH + 1)),
+        match self.choices.below(7) {
+            0 | 5 => format!("(= {call} {})", self.term(function.result, CLAIM_DEPTH)),
+            1 | 6 => format!("(distinct {call} {})", self.value(function.result, CLAIM_DEPTH + 1)),
             2 => format!("(= {call} {})", call.replace("fun", "twin")),
             3 => format!("(= {call} {})", self.call(function, None, 1)),
             _ => self.term(Sort::Bool, CLAIM_DEPTH + 1),

@@ -10,16 +10,14 @@
 
 use tertium_terms::{Budget, Exhausted};
 
-use super::domains::{Conflict, Domains, Relation, Signature, UnknownId, Why};
+use super::domains::{Conflict, Domains, Relation, Why};
 use super::machine::{Comparison, Explained, Machine, Node, State, Value};
 use super::program::{Code, Span, Tags};
+use super::watches::{self, Watches};
 
 /// The most conflicts that one round gathers. Each prunes another part of the search.
 const MAX_CONFLICTS: usize = 4;
-const TICKS_PER_GOAL: u64 = 8;
-/// How many goals can be passed over in one tick.
-const GOALS_PER_TICK: usize = 6;
-const BLOCKERS_PER_TICK: usize = 4;
+const TICKS_PER_GOAL: u64 = 10;
 
 #[derive(Clone, Copy)]
 struct Goal {
@@ -28,31 +26,27 @@ struct Goal {
     why: Why,
 }
 
-/// What a goal waits for. A goal that is met or replaced waits for nothing.
-#[derive(Clone, Copy, Default)]
-struct Wait {
-    signature: Signature,
-    blockers: Span,
-    /// Whether ruling out a value of a blocker can matter, before it has one.
-    is_sensitive: bool,
-}
-
 /// The state to return to.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     goals: usize,
-    evaluated: usize,
-    blockers: usize,
-    undo: usize,
+    watches: watches::Mark,
+    seen: usize,
+    stalled: usize,
+    is_wide_awake: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Goals {
     goals: Vec<Goal>,
-    /// One for each goal that has been evaluated.
-    waits: Vec<Wait>,
-    blockers: Vec<UnknownId>,
-    undo: Vec<(usize, Wait)>,
+    pub watches: Watches,
+    /// The prefix of the trail that all goals have been evaluated under.
+    seen: usize,
+    /// The goals that have stalled. No watch says when they might get further.
+    stalled: Vec<usize>,
+    /// Whether the next round evaluates every open goal.
+    pub is_wide_awake: bool,
+    awake: Vec<usize>,
     /// Goals that have been derived but not taken apart yet.
     derived: Vec<Goal>,
     /// What the last round found.
@@ -66,53 +60,24 @@ impl Goals {
     }
 
     pub fn mark(&self) -> Mark {
-        let (goals, evaluated) = (self.goals.len(), self.waits.len());
-        Mark { goals, evaluated, blockers: self.blockers.len(), undo: self.undo.len() }
+        let Self { seen, is_wide_awake, .. } = *self;
+        Mark { goals: self.goals.len(), watches: self.watches.mark(), seen, stalled: self.stalled.len(), is_wide_awake }
     }
 
-    pub fn backtrack(&mut self, mark: Mark) {
-        for (goal, wait) in self.undo.drain(mark.undo..).rev() {
-            self.waits[goal] = wait;
-        }
+    pub fn backtrack(&mut self, mark: Mark, domains: &mut Domains) {
         self.goals.truncate(mark.goals);
-        self.waits.truncate(mark.evaluated);
-        self.blockers.truncate(mark.blockers);
+        self.watches.backtrack(mark.watches, domains);
+        self.stalled.truncate(mark.stalled);
+        (self.seen, self.is_wide_awake) = (mark.seen, mark.is_wide_awake);
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.goals[..])
-            + size_of_val(&self.waits[..])
-            + size_of_val(&self.blockers[..])
-            + size_of_val(&self.undo[..])
+        size_of_val(&self.goals[..]) + self.watches.bytes()
     }
 
     /// Whether a round would do nothing.
-    pub fn is_settled(&self, machine: &Machine) -> bool {
-        machine.domains.changed == 0 && self.waits.len() == self.goals.len()
-    }
-
-    pub fn are_all_met(&self) -> bool {
-        self.waits.iter().all(|wait| wait.signature == 0)
-    }
-
-    /// Of the unknowns that open goals wait for, the first that has been in most recent conflicts.
-    pub fn most_active_blocker(&self, domains: &Domains, budget: &mut Budget) -> Option<UnknownId> {
-        let (mut best, mut most, mut count) = (None, -1.0, 0);
-        for wait in self.waits.iter().filter(|wait| wait.blockers.len > 0) {
-            count += wait.blockers.len as usize;
-            for &unknown in &self.blockers[wait.blockers.range()] {
-                if domains[unknown].activity > most {
-                    (best, most) = (Some(unknown), domains[unknown].activity);
-                }
-            }
-        }
-        budget.charge(self.scan_cost() + (count / BLOCKERS_PER_TICK) as u64);
-        best
-    }
-
-    /// The ticks for one look at every goal.
-    fn scan_cost(&self) -> u64 {
-        (self.goals.len() / GOALS_PER_TICK) as u64
+    pub fn is_settled(&self, domains: &Domains) -> bool {
+        self.seen == domains.trail().len() && self.watches.goal_count() == self.goals.len() && !self.is_wide_awake
     }
 
     /// Evaluates the goals that are new or may have changed, each for at most `patience` ticks. Choices
@@ -124,36 +89,35 @@ impl Goals {
         budget: &mut Budget,
     ) -> Result<(), Exhausted> {
         self.conflicts.clear();
-        if !machine.domains.is_provisional {
-            self.forget_met_goals();
-        }
-        let changed = std::mem::take(&mut machine.domains.changed);
-        budget.charge(self.scan_cost());
-        for index in 0..self.goals.len() {
-            let has_value = |&blocker: &UnknownId| machine.domains.has_value(blocker);
-            let may_advance =
-                |wait: &Wait| wait.is_sensitive || self.blockers[wait.blockers.range()].iter().any(has_value);
-            if self.waits.get(index).is_some_and(|wait| wait.signature & changed == 0 || !may_advance(wait)) {
-                continue;
-            }
-            let is_intact = self.update(index, machine, patience, budget);
-            if is_intact != Ok(true) || self.conflicts.len() >= MAX_CONFLICTS {
-                machine.domains.changed |= changed;
-                return is_intact.map(drop);
+        let seen = machine.domains.trail().len();
+        self.wake(&machine.domains);
+        for position in 0..self.awake.len() {
+            let is_intact = self.update(self.awake[position], machine, patience, budget)?;
+            if !is_intact || self.conflicts.len() >= MAX_CONFLICTS {
+                return Ok(());
             }
         }
+        (self.seen, self.is_wide_awake) = (seen, false);
         Ok(())
     }
 
-    /// With no decision to undo, a goal that is met is met for good.
-    fn forget_met_goals(&mut self) {
-        let mut waits = self.waits.iter();
-        self.goals.retain(|_| waits.next().is_none_or(|wait| wait.signature != 0));
-        self.waits.retain(|wait| wait.signature != 0);
-        let old = std::mem::take(&mut self.blockers);
-        for wait in &mut self.waits {
-            wait.blockers = Span::push(&mut self.blockers, old[wait.blockers.range()].iter().copied());
+    /// Lists the goals to evaluate, oldest first.
+    fn wake(&mut self, domains: &Domains) {
+        self.awake.clear();
+        let mut previous = None;
+        for unknown in domains.trail()[self.seen..].iter().filter_map(|&literal| domains.subject(literal)) {
+            if previous.replace(unknown) != Some(unknown) {
+                self.watches.wake(unknown, domains, &mut self.awake);
+            }
         }
+        if self.is_wide_awake {
+            self.awake.extend(self.watches.open_goals());
+        } else if self.seen < domains.trail().len() {
+            self.awake.extend(self.stalled.iter().filter(|&&goal| self.watches.is_open(goal)));
+        }
+        self.awake.sort_unstable();
+        self.awake.dedup();
+        self.awake.extend(self.watches.goal_count()..self.goals.len());
     }
 
     /// Returns whether the assignment is still one that goals can be evaluated under.
@@ -173,30 +137,22 @@ impl Goals {
             evaluate(machine);
         }
         budget.spend(TICKS_PER_GOAL)?;
-        let blocker_count = machine.blockers.len();
-        let mut wait = Wait { is_sensitive: machine.is_sensitive, ..Wait::default() };
-        match self.take_apart(goal, machine, budget) {
-            Ok(true) => {}
-            Ok(false) => {
-                let blockers = &machine.blockers[..blocker_count];
-                wait.blockers = Span::push(&mut self.blockers, blockers.iter().copied());
-                wait.signature = blockers.iter().fold(0, |all, blocker| all | blocker.signature());
-                if machine.stall.is_some() || blockers.is_empty() {
-                    (wait.signature, wait.is_sensitive) = (Signature::MAX, true);
-                }
-                if let Some(stall) = machine.stall.filter(|stall| !stall.is_speculative && patience.1 != Why::NONE) {
-                    let why = machine.domains.union(goal.why, stall.why);
-                    self.conflicts.push(Conflict(machine.domains.union(why, patience.1)));
-                }
+        let (blocker_count, is_sensitive) = (machine.blockers.len(), machine.is_sensitive);
+        let is_replaced = self.take_apart(goal, machine, budget);
+        let Machine { domains, blockers, stall, .. } = machine;
+        if is_replaced.map_err(|conflict| self.conflicts.push(conflict)) == Ok(false) {
+            self.watches.wait(index, &blockers[..blocker_count], is_sensitive, domains);
+            if (stall.is_some() || blocker_count == 0) && !self.stalled.contains(&index) {
+                self.stalled.push(index);
             }
-            Err(conflict) => self.conflicts.push(conflict),
+            if let Some(stall) = stall.filter(|stall| !stall.is_speculative && patience.1 != Why::NONE) {
+                let why = domains.union(goal.why, stall.why);
+                self.conflicts.push(Conflict(domains.union(why, patience.1)));
+            }
+        } else {
+            self.watches.close(index, domains);
         }
-        match self.waits.get_mut(index) {
-            Some(old) if machine.domains.is_provisional => self.undo.push((index, std::mem::replace(old, wait))),
-            Some(old) => *old = wait,
-            None => self.waits.push(wait),
-        }
-        Ok(machine.domains.propagate().map_err(|conflict| self.conflicts.push(conflict)).is_ok())
+        Ok(domains.propagate().map_err(|conflict| self.conflicts.push(conflict)).is_ok())
     }
 
     /// Derives what it can from a goal, and returns whether that replaces it.

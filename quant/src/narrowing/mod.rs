@@ -14,6 +14,7 @@ mod program;
 mod search;
 #[cfg(test)]
 mod tests;
+mod watches;
 
 use search::{Halt, Narrower};
 use tertium_terms::{

@@ -10,7 +10,7 @@ use tertium_terms::Budget;
 use tertium_theories::sat::{Lit, Search, Theory};
 
 use super::Strategy;
-use super::domains::{self, Conflict, Literal, Relation, Signature, UnknownId, Why};
+use super::domains::{self, Conflict, Literal, Relation, UnknownId, Why};
 use super::goals::{self, Goals};
 use super::limits::{Limits, Size};
 use super::machine::{self, Machine};
@@ -51,7 +51,6 @@ struct Level {
     domains: domains::Mark,
     heap: machine::Mark,
     goals: goals::Mark,
-    changed: Signature,
     size: Size,
     admitted: usize,
     imported: usize,
@@ -137,7 +136,7 @@ impl Narrower {
 
     /// Has every open goal evaluated again, as after a bound on patience was raised.
     pub fn wake_goals(&mut self) {
-        self.machine.domains.changed = Signature::MAX;
+        self.goals.is_wide_awake = true;
     }
 
     /// Forgets the values that unknowns had last, so that a random search goes elsewhere.
@@ -193,8 +192,8 @@ impl Narrower {
                 return Ok(self.stop(Halt::OutOfMemory, search));
             }
             let (patience, bound) = self.limits.patience();
-            if self.goals.is_settled(&self.machine) {
-                return self.plan_decision(search, budget);
+            if self.goals.is_settled(&self.machine.domains) {
+                return self.plan_decision(search);
             } else if self.effort > patience.saturating_mul(PROPAGATION_PATIENCE) {
                 return if self.levels.is_empty() { Ok(()) } else { Err(self.out_of_patience()) };
             }
@@ -246,10 +245,10 @@ impl Narrower {
         (!self.levels.is_empty()).then(|| self.lits.iter().map(|&lit| !lit).collect())
     }
 
-    fn plan_decision(&mut self, search: &mut Search, budget: &mut Budget) -> Result<(), Conflict> {
+    fn plan_decision(&mut self, search: &mut Search) -> Result<(), Conflict> {
         let Machine { program, domains, .. } = &mut self.machine;
-        match self.goals.most_active_blocker(domains, budget) {
-            None if self.goals.are_all_met() => self.stop(Halt::Solved, search),
+        match self.goals.watches.most_active_blocker() {
+            None if !self.goals.watches.has_open_goal() => self.stop(Halt::Solved, search),
             _ if self.levels.is_empty() => {}
             None => return Err(self.out_of_patience()),
             Some(unknown) => {
@@ -322,7 +321,6 @@ impl Theory for Narrower {
             domains: domains.mark(),
             heap: heap.mark(),
             goals: self.goals.mark(),
-            changed: domains.changed,
             size: self.limits.size,
             admitted: self.admitted,
             imported: self.imported,
@@ -337,18 +335,18 @@ impl Theory for Narrower {
             return;
         }
         let Machine { heap, domains, .. } = &mut self.machine;
-        for undone in self.levels.drain(level..).rev() {
-            heap.pop(undone.heap);
-            domains.backtrack(undone.domains);
-            self.goals.backtrack(undone.goals);
-            (domains.changed, self.limits.size) = (undone.changed, undone.size);
-            (self.admitted, self.imported) = (undone.admitted, undone.imported);
-        }
+        self.levels[level..].iter().rev().for_each(|undone| heap.pop(undone.heap));
+        let Level { domains: domains_mark, goals, size, admitted, imported, .. } = self.levels[level];
+        self.levels.truncate(level);
+        domains.backtrack(domains_mark);
+        self.goals.backtrack(goals, domains);
+        (self.limits.size, self.admitted, self.imported) = (size, admitted, imported);
         (domains.is_provisional, self.exported) = (level > 0, domains.trail().len());
         self.backjumps += 1;
         self.bump *= ACTIVITY_GROWTH;
         if self.bump > MAX_ACTIVITY {
             domains.scale_activities(1.0 / MAX_ACTIVITY);
+            self.goals.watches.reorder(domains);
             self.bump /= MAX_ACTIVITY;
         }
     }

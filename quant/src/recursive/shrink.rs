@@ -4,7 +4,7 @@
 //! none or its budget is spent. Each step lowers the total weight of the values, so it ends.
 
 use tertium_terms::{
-    Budget, Interpretation, Map, Model, Op, Problem, Rational, Store, TICKS_PER_MILLISECOND, Table, Term, Terms,
+    Budget, Interpretation, Map, Model, Op, Problem, Rational, Sort, Store, TICKS_PER_MILLISECOND, Table, Term, Terms,
 };
 
 use super::confirms;
@@ -25,6 +25,7 @@ pub fn shrink(store: &mut Store, problem: &Problem, model: Model, budget: &mut B
         let mut shrinker = Shrinker { store, problem, model, heads, budget };
         if confirms(shrinker.store, problem, &shrinker.model, shrinker.budget) {
             while shrinker.shrink_each() | shrinker.shrink_together() {}
+            shrinker.shrink_domains();
         }
         shrinker.model
     })
@@ -54,6 +55,32 @@ impl Shrinker<'_> {
             before.into_iter().for_each(|(head, old)| self.model.set(head, old));
         }
         is_kept
+    }
+
+    /// Drops the last elements of each domain if no value holds them.
+    fn shrink_domains(&mut self) {
+        let mut values = Vec::new();
+        for interpretation in self.heads.iter().filter_map(|&head| self.model.get(head)) {
+            match interpretation {
+                Interpretation::Value(term) | Interpretation::Function { body: term, .. } => values.push(*term),
+                Interpretation::Table(table) => {
+                    values.extend(table.default);
+                    values.extend(table.entries().flat_map(|(args, value)| args.into_iter().flatten().chain([value])));
+                }
+            }
+        }
+        let mut needed: Map<Sort, u32> = Map::default();
+        for term in self.store.subterms(values) {
+            if let Op::Element(sort, index) = self.store.op(term) {
+                needed.entry(sort).and_modify(|size| *size = (*size).max(index + 1)).or_insert(index + 1);
+            }
+        }
+        for (sort, size) in self.model.domains().collect::<Vec<_>>() {
+            self.model.set_domain_size(sort, size.min(needed.get(&sort).copied().unwrap_or(1)));
+            if self.model.domain_size(sort) < size && !self.attempt(Vec::new()) {
+                self.model.set_domain_size(sort, size);
+            }
+        }
     }
 
     fn shrink_each(&mut self) -> bool {

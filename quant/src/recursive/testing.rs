@@ -12,7 +12,7 @@ use super::{confirms, with_definitions};
 use crate::{Engine, Options, Outcome};
 
 /// All the work that testing gets: what it has not found by then, it is unlikely to find.
-const TOTAL_TICKS: u64 = 100 * TICKS_PER_MILLISECOND;
+const TOTAL_TICKS: u64 = 30 * TICKS_PER_MILLISECOND;
 const TICKS_PER_TEST: u64 = TICKS_PER_MILLISECOND / 2;
 const TICKS_PER_VALUE: u64 = 8;
 const TICKS_PER_SETUP: u64 = 40;

@@ -6,11 +6,15 @@
 //! Every model of the input extends to the result. If the definitions are admissible, a model of
 //! the result gives a model of the input that agrees with it on the undefined symbols.
 
-use tertium_terms::{Budget, Definition, Map, Op, Problem, Role, Sort, Statistics, Store, Symbol, Term, Terms, deep};
+use tertium_terms::{
+    Budget, Definition, Map, Op, Problem, Rewriter, Role, Sort, Statistics, Store, Symbol, Term, Terms, deep,
+};
 
 use super::calls::guarded_calls;
 use crate::finite::Finder;
-use crate::{Engine, Options, Outcome};
+use crate::{Engine, Options, Outcome, Skolemiser};
+
+const TICKS_PER_TERM: u64 = 60;
 
 /// The problem with no definitions.
 pub fn translate(store: &mut Store, problem: &Problem) -> Problem {
@@ -124,7 +128,16 @@ impl Translation {
 
 impl Engine for Translation {
     fn resume(&mut self, store: &mut Store, budget: &mut Budget) -> Outcome {
-        let finder = self.finder.get_or_insert_with(|| Finder::new(translate(store, &self.problem), &self.options));
+        let finder = self.finder.get_or_insert_with(|| {
+            let mut problem = translate(store, &self.problem);
+            let (mut rewriter, mut skolemiser) = (Rewriter::default(), Skolemiser::default());
+            for assertion in &mut problem.assertions {
+                let rewritten = rewriter.rewrite(store, *assertion);
+                *assertion = skolemiser.skolemise(store, rewritten);
+            }
+            budget.charge(TICKS_PER_TERM * rewriter.work());
+            Finder::new(problem, &self.options)
+        });
         finder.resume(store, budget)
     }
 

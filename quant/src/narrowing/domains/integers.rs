@@ -150,7 +150,6 @@ impl Domains {
         literal: Literal,
     ) -> Result<(), Conflict> {
         let why = self.because(literal);
-        self.changed |= unknown.signature();
         match (relation, literal.is_positive()) {
             (Relation::AtMost, true) => self.lower_ceiling(unknown, constant, why)?,
             (Relation::AtMost, false) => self.raise_floor(unknown, constant + 1, why)?,

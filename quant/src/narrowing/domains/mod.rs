@@ -27,16 +27,6 @@ define_id! {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Conflict(pub Why);
 
-/// A summary of a set of unknowns, by which a goal tells whether it can have changed.
-pub(super) type Signature = u128;
-
-impl UnknownId {
-    #[inline]
-    pub fn signature(self) -> Signature {
-        1 << (self.index() as u32 % Signature::BITS)
-    }
-}
-
 const ABSENT: u32 = u32::MAX;
 
 pub(super) struct Unknown {
@@ -120,8 +110,6 @@ pub(super) struct Domains {
     undo: Vec<Undo>,
     /// Whether a decision or an assumption is in force.
     pub is_provisional: bool,
-    /// The unknowns that were narrowed since this was last cleared.
-    pub changed: Signature,
     /// Steps that have not been charged yet.
     pub work: u64,
 }
@@ -386,7 +374,6 @@ impl Domains {
 
     fn propagate_tag(&mut self, unknown: UnknownId, literal: Literal) -> Result<(), Conflict> {
         let Unknown { first, tag_count, tag: chosen, .. } = self[unknown];
-        self.changed |= unknown.signature();
         if tag_count > 2 && !literal.is_positive() {
             return if chosen == ABSENT { self.propagate_last_tag(unknown) } else { Ok(()) };
         }

@@ -178,7 +178,11 @@ impl Machine {
     fn step(&mut self, state: State, budget: &mut Budget) -> Option<Explained<State>> {
         match state {
             State::Thunk(code, frame) => self.execute(code, frame, budget),
-            State::Link(target) => self.force(target, budget).map(finished),
+            State::Link(target) => self.force(target, budget).map(finished).or_else(|| {
+                // A chain of blocked links is walked once.
+                let cell = self.heap.cell(target);
+                matches!(cell.state, State::Link(next) if next != target).then_some((cell.state, cell.why))
+            }),
             State::Equal(left, right) => self.equal(left, right, budget),
             State::All(slots) => self.all(slots, budget).map(|(truth, why)| finished((Value::truth(truth), why))),
             State::Value(_) => None,
