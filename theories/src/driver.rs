@@ -51,13 +51,13 @@ impl Driver<'_, '_> {
         (*self.valuation, self.doubt) = (None, None);
         let features = self.state.features;
         let mut cx = Context { store: self.store, budget, search, state: self.state };
+        if features.any() || self.extension.is_some() {
+            cx.find_relevant();
+        }
         for solver in self.solvers.iter_mut() {
             stage!(cx, solver.final_check(&mut cx, Effort::Cheap)?);
         }
-        if features.any() || self.extension.is_some() {
-            cx.find_relevant();
-            stage!(cx, cx.check_containers()?);
-        }
+        stage!(cx, cx.check_containers()?);
         if features.datatypes {
             cx.check_acyclicity()?;
         }

@@ -11,7 +11,9 @@ use tertium_terms::{Rational, define_id};
 use super::Arith;
 use super::delta::Delta;
 use super::form::Var;
+use super::implied::LONGEST_DEFINITION;
 use super::lemma::{Constraint, Relation};
+use super::simplex::Simplex;
 use crate::Context;
 use crate::sat::Lit;
 use crate::theory::Owner;
@@ -54,6 +56,8 @@ pub struct Atoms {
     /// Indexed by the variable of the literal.
     by_literal: Vec<Option<AtomId>>,
     by_var: Vec<Vec<AtomId>>,
+    /// For each variable, the slacks with an atom whose short definitions relate it to others.
+    users: Vec<Vec<Var>>,
     /// Those that have not been compared with the bounds yet.
     pub fresh: Vec<AtomId>,
 }
@@ -69,9 +73,27 @@ impl Atoms {
         self.by_var.get(var.index()).map_or(&[], Vec::as_slice)
     }
 
+    /// The atoms of a variable with thresholds from `low` to `high`.
+    #[inline]
+    pub fn between<'a>(
+        &'a self,
+        var: Var,
+        low: Option<&Delta>,
+        high: Option<&'a Delta>,
+    ) -> impl Iterator<Item = AtomId> + use<'a> {
+        let from_low = self.of_var(var)[low.map_or(0, |low| self.rank(var, low))..].iter().copied();
+        from_low.take_while(move |&atom| high.is_none_or(|high| self[atom].test.threshold <= *high))
+    }
+
+    /// The slacks through whose definitions a bound of `var` may imply something.
+    #[inline]
+    pub fn users(&self, var: Var) -> &[Var] {
+        self.users.get(var.index()).map_or(&[], Vec::as_slice)
+    }
+
     /// The position of the first atom of `var` whose threshold is at least `value`.
     #[inline]
-    pub fn rank(&self, var: Var, value: &Delta) -> usize {
+    fn rank(&self, var: Var, value: &Delta) -> usize {
         self.of_var(var).partition_point(|&atom| self[atom].test.threshold < *value)
     }
 
@@ -80,7 +102,16 @@ impl Atoms {
         from_threshold.take_while(|atom| atom.test.threshold == test.threshold).find(|atom| atom.test == *test)
     }
 
-    fn insert(&mut self, test: Test, lit: Lit) {
+    fn insert(&mut self, simplex: &Simplex, test: Test, lit: Lit) {
+        let definition = simplex.definition(test.var);
+        if self.of_var(test.var).is_empty() && (1..=LONGEST_DEFINITION).contains(&definition.len()) {
+            self.users.resize_with(simplex.var_count(), Vec::new);
+            definition
+                .iter()
+                .map(|&(var, _)| var)
+                .chain([test.var])
+                .for_each(|var| self.users[var.index()].push(test.var));
+        }
         let (id, rank) = (AtomId::from_index(self.atoms.len()), self.rank(test.var, &test.threshold));
         self.by_literal.resize(self.by_literal.len().max(lit.var() + 1), None);
         self.by_var.resize_with(self.by_var.len().max(test.var.index() + 1), Vec::new);
@@ -139,7 +170,7 @@ impl Arith {
         cx.budget.charge(TICKS_PER_ATOM);
         match self.normalise(constraint) {
             Normal::Constant(holds) => cx.add_clause(&[lit.signed(holds)]),
-            Normal::Test(test, outcome) => self.atoms.insert(test, lit.signed(outcome)),
+            Normal::Test(test, outcome) => self.atoms.insert(&self.simplex, test, lit.signed(outcome)),
         }
     }
 
@@ -154,7 +185,7 @@ impl Arith {
             return atom.lit.signed(outcome);
         }
         let lit = cx.theory_literal(Owner::Arith).signed(!first_phase);
-        self.atoms.insert(test, lit.signed(outcome));
+        self.atoms.insert(&self.simplex, test, lit.signed(outcome));
         lit
     }
 

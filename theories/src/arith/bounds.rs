@@ -56,12 +56,20 @@ impl Arith {
     /// Propagates what the new bounds imply, and says whether there was anything.
     pub(super) fn propagate_bounds(&mut self, cx: &mut Context) -> Result<bool, Interrupt> {
         let assigned = cx.search().trail().len();
+        self.touched.reserve(self.simplex.var_count());
         while let Some(atom) = self.atoms.fresh.pop() {
             self.decide_atom(cx, atom)?;
         }
         while self.propagated < self.causes.len() {
             self.propagated += 1;
-            self.decide_neighbours(cx, BoundId::from_index(self.propagated - 1))?;
+            let id = BoundId::from_index(self.propagated - 1);
+            self.decide_neighbours(cx, id)?;
+
+            let var = self.simplex.bound_and_previous(id).0.var;
+            self.atoms.users(var).iter().for_each(|&slack| self.touched.insert(slack));
+        }
+        while let Some(slack) = self.touched.pop_smallest() {
+            self.propagate_definition(cx, slack)?;
         }
         Ok(cx.search().trail().len() > assigned)
     }
@@ -69,13 +77,12 @@ impl Arith {
     /// Visits the atoms between a bound and the weaker one that it replaced.
     fn decide_neighbours(&mut self, cx: &mut Context, id: BoundId) -> Step {
         let (bound, previous) = self.simplex.bound_and_previous(id);
-        let (var, atoms) = (bound.var, self.atoms.of_var(bound.var));
+
         let (low, high) = if bound.side == Side::Lower { (previous, Some(bound)) } else { (Some(bound), previous) };
-        let start = low.map_or(0, |low| self.atoms.rank(var, &low.value));
-        let is_within = |&&atom: &&AtomId| high.is_none_or(|high| self.atoms[atom].test.threshold <= high.value);
-        let is_open = |&&atom: &&AtomId| self.atoms[atom].is_denied || cx.value(self.atoms[atom].lit).is_none();
-        let open: SmallVec<[AtomId; 8]> =
-            atoms[start..].iter().take_while(is_within).filter(is_open).copied().collect();
+        let within = self.atoms.between(bound.var, low.map(|low| &low.value), high.map(|high| &high.value));
+
+        let is_open = |&atom: &AtomId| self.atoms[atom].is_denied || cx.value(self.atoms[atom].lit).is_none();
+        let open: SmallVec<[AtomId; 8]> = within.filter(is_open).collect();
         cx.budget.charge(2 + TICKS_PER_BOUND * open.len() as u64);
         open.into_iter().try_for_each(|atom| self.decide_atom(cx, atom))
     }

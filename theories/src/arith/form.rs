@@ -46,11 +46,6 @@ impl Form {
         self.summands.is_empty()
     }
 
-    pub fn coefficient(&self, var: Var) -> Option<&Rational> {
-        let position = self.summands.binary_search_by_key(&var, |&(other, _)| other).ok()?;
-        Some(&self.summands[position].1)
-    }
-
     pub fn vars(&self) -> impl Iterator<Item = Var> + '_ {
         self.summands.iter().map(|&(var, _)| var)
     }

@@ -14,10 +14,13 @@ mod atoms;
 mod bounds;
 mod delta;
 mod form;
+mod implied;
 mod integer;
+mod ite;
 mod lemma;
 mod linearise;
 mod nonlinear;
+mod queue;
 mod sharing;
 mod simplex;
 
@@ -29,8 +32,10 @@ use crate::{Antecedent, Context, Interrupt, Step};
 use atoms::{AtomId, Atoms};
 use form::Form;
 use integer::Integers;
+pub use ite::lift_ites;
 use lemma::Lemma;
 use nonlinear::{Nonlinear, Verdict};
+use queue::VarQueue;
 use simplex::{BoundId, Feasibility, Simplex};
 
 /// The heights of the stacks when a decision level opened.
@@ -50,6 +55,8 @@ pub struct Arith {
     levels: Vec<Level>,
     /// The bounds below this count have had their consequences propagated.
     propagated: usize,
+    /// The slacks whose definitions have a new bound.
+    touched: VarQueue,
     /// The meaning of each leaf and shared term.
     forms: Map<Term, Form>,
     /// The quotient and remainder of each dividend and divisor.

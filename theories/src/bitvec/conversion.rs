@@ -12,7 +12,14 @@ fn power_of_two(store: &mut Store, exponent: u32) -> Term {
 }
 
 fn natural(store: &mut Store, bits: Term) -> Term {
-    store.make(Op::Bv(BvOp::ToNat), &[bits])
+    store.fold_bitvec(BvOp::ToNat, &[bits]).unwrap_or_else(|| store.make(Op::Bv(BvOp::ToNat), &[bits]))
+}
+
+/// That an equation or unsigned comparison holds exactly when it does between the values.
+pub fn same_order(store: &mut Store, atom: Term) -> Term {
+    let [left, right] = [0, 1].map(|side| natural(store, store.arg(atom, side)));
+    let numeric = if store.op(atom) == Op::Eq { store.eq(left, right) } else { store.lt(left, right) };
+    store.eq(atom, numeric)
 }
 
 /// What arithmetic can know about a `ToNat` term without its bits.
@@ -31,10 +38,7 @@ pub fn word_level_facts(store: &mut Store, number: Term) -> Term {
 fn unreduced_value(store: &mut Store, bits: Term) -> Option<Term> {
     let Op::Bv(op) = store.op(bits) else { return None };
     let args = store.arg_list(bits);
-    let value = |store: &mut Store, index: usize| match store.number(args[index]) {
-        Some(literal) => store.numeric(literal.clone(), Sort::INT),
-        None => natural(store, args[index]),
-    };
+    let value = |store: &mut Store, index: usize| natural(store, args[index]);
     let is_by_literal = store.number(args[args.len() - 1]).is_some_and(|literal| !literal.is_zero());
     let (op, operands) = match op {
         BvOp::Add => (Op::Add, [value(store, 0), value(store, 1)]),

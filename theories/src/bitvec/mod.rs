@@ -10,7 +10,7 @@ mod circuit;
 mod conversion;
 
 use num_bigint::BigInt;
-use tertium_terms::{BvOp, Map, Op, Rational, Statistics, Store, Term};
+use tertium_terms::{BvOp, Map, Op, Rational, Set, Statistics, Store, Term};
 
 use crate::sat::{Lit, Search};
 use crate::theory::{Effort, TheorySolver};
@@ -29,6 +29,10 @@ pub struct BitVec {
     postponed: Vec<Term>,
     /// `ToNat` and `FromInt` terms that are not defined yet.
     conversions: Vec<Term>,
+    /// The arguments of `ToNat`.
+    converted: Set<Term>,
+    /// Equations and unsigned comparisons that arithmetic has not been told of.
+    unlinked: Vec<Term>,
     /// The merges of this branch, and their number when each level opened.
     equalities: Vec<(Term, Term, Antecedent)>,
     levels: Vec<usize>,
@@ -57,6 +61,23 @@ impl BitVec {
         }
     }
 
+    /// Tells arithmetic of the atoms between words whose values it knows.
+    fn link_atoms(&mut self, cx: &mut Context) {
+        if self.converted.is_empty() {
+            return;
+        }
+        cx.budget.charge(2 * self.unlinked.len() as u64);
+        self.unlinked.retain(|&atom| {
+            let is_known = |side: &Term| self.converted.contains(side) || cx.store.is_constant(*side);
+            let is_linked = cx.store.args(atom).iter().all(is_known);
+            if is_linked {
+                let link = conversion::same_order(cx.store, atom);
+                cx.add_axiom(link);
+            }
+            !is_linked
+        });
+    }
+
     /// Builds the circuit of each postponed term whose value is wrong.
     fn enforce_postponed(&mut self, cx: &mut Context) -> Step {
         for position in (0..self.postponed.len()).rev() {
@@ -80,6 +101,7 @@ impl TheorySolver for BitVec {
         let output = self.blast_atom(cx, atom);
         cx.add_clause(&[!lit, output]);
         cx.add_clause(&[lit, !output]);
+        self.unlinked.extend((cx.store.op(atom) != Op::Bv(BvOp::Slt)).then_some(atom));
     }
 
     fn register_term(&mut self, cx: &mut Context, term: Term) {
@@ -87,6 +109,8 @@ impl TheorySolver for BitVec {
             let facts = conversion::word_level_facts(cx.store, term);
             cx.add_axiom(facts);
             self.conversions.push(term);
+            self.converted.insert(cx.store.arg(term, 0));
+            cx.intern(term);
         } else {
             self.blast(cx, term);
         }
@@ -108,6 +132,7 @@ impl TheorySolver for BitVec {
     fn final_check(&mut self, cx: &mut Context, effort: Effort) -> Step {
         if effort == Effort::Cheap {
             self.enforce_equalities(cx);
+            self.link_atoms(cx);
             return Ok(());
         }
         for term in std::mem::take(&mut self.conversions) {

@@ -48,6 +48,7 @@ impl Preprocessor {
             conjuncts = flatten(store, &conjuncts);
             this.rounds.push(solution);
         }
+        crate::arith::lift_ites(store, &mut conjuncts, budget);
         if may_break_symmetry {
             let known = conjuncts.len();
             symmetry::break_symmetries(store, &mut conjuncts, budget)?;

@@ -21,6 +21,8 @@ const SEARCH_NODES: usize = 100;
 /// One round in this many tries Gomory cuts, and another one a branch from a proof.
 const CUT_PERIOD: u64 = 4;
 const CUTS_PER_ROUND: usize = 2;
+/// For this many searches that end in a conflict, one more round goes to branches and cuts between searches.
+const REFUTATIONS_PER_BRANCH: usize = 4;
 /// The variables of a row that are tried for patching it.
 const PATCH_ATTEMPTS: usize = 8;
 
@@ -38,6 +40,8 @@ pub enum Step {
 pub struct Integers {
     /// Searches of the region that failed, less those that succeeded since.
     failures: usize,
+    /// Likewise, the searches that found a conflict, less those that found values.
+    refutations: usize,
     /// The rounds to let pass before the next search.
     pause: usize,
     pub rounds: u64,
@@ -53,8 +57,16 @@ impl Integers {
         if self.pause == 0 {
             match region::search(simplex, &fractional, SEARCH_NODES * (1 + self.failures), budget)? {
                 Search::Open(parameter) => direction = parameter,
-                Search::Found => return Ok(self.succeed(Step::Whole)),
-                Search::Refuted(bounds) => return Ok(self.succeed(Step::Conflict(bounds))),
+                Search::Found => {
+                    self.refutations /= 2;
+                    return Ok(self.succeed(Step::Whole));
+                }
+                Search::Refuted(bounds) => {
+                    // A branch gives the SAT solver an atom with which many such conflicts may become one.
+                    self.refutations += 1;
+                    self.pause = self.refutations / REFUTATIONS_PER_BRANCH;
+                    return Ok(self.succeed(Step::Conflict(bounds)));
+                }
             }
             self.failures += 1;
             self.pause = SEARCH_NODES * self.failures / 2;

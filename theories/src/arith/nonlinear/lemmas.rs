@@ -5,7 +5,7 @@
 
 use tertium_terms::{Budget, Exhausted, Rational};
 
-use super::{Nonlinear, Product};
+use super::{Factors, Nonlinear, Product};
 use crate::arith::form::{Form, Var};
 use crate::arith::lemma::Lemma;
 use crate::arith::simplex::{Side, Simplex};
@@ -14,6 +14,8 @@ use crate::arith::simplex::{Side, Simplex};
 const LARGEST_TANGENT_WORDS: u64 = 4;
 /// How many times the grid of tangent points is halved before the exact values are used.
 const GRID_REFINEMENTS: usize = 12;
+/// Slopes with larger denominators are left out, for the same reason.
+const LARGEST_SLOPE_DENOMINATOR: i64 = 16;
 const TICKS_PER_CANDIDATE: u64 = 40;
 
 impl Product {
@@ -156,6 +158,29 @@ pub fn tangents(simplex: &Simplex, wrong: &[&Product]) -> Vec<Lemma> {
 }
 
 impl Nonlinear {
+    /// That `(x - slope · y)²` is not negative, where its three monomials exist.
+    pub(super) fn completed_squares(&self, simplex: &Simplex) -> Vec<Lemma> {
+        let complete = |(mixed, factors): &(Var, Factors)| {
+            let &[x, y] = &factors[..] else { return None };
+            let (first, second) = (self.find_monomial(&[x, x])?, self.find_monomial(&[y, y])?);
+            let divisor =
+                Some(simplex.value(second).real.clone()).filter(Rational::is_positive).unwrap_or(Rational::ONE);
+            let best = &simplex.value(*mixed).real / divisor;
+            let slopes = [Rational::ONE, Rational::MINUS_ONE, best.floor(), best.ceil(), best];
+            let mut squares = slopes
+                .into_iter()
+                .filter(|slope| slope.denominator() < LARGEST_SLOPE_DENOMINATOR.into())
+                .map(|slope| {
+                    let summands =
+                        [(first, Rational::ONE), (second, &slope * &slope), (*mixed, slope * Rational::from(-2))];
+                    Form::collect(summands, Rational::ZERO)
+                });
+            let broken = squares.find(|square| simplex.evaluate(square).is_negative())?;
+            Some(Lemma::implication([], broken.is_non_negative()))
+        };
+        self.monomials.iter().filter_map(complete).collect()
+    }
+
     /// Multiplies an asserted bound by a factor, or by that factor's distance from one of its bounds,
     /// where this needs no new monomial.
     pub(super) fn multiplied_bounds(&self, simplex: &Simplex, budget: &mut Budget) -> Result<Vec<Lemma>, Exhausted> {

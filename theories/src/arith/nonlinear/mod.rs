@@ -75,8 +75,9 @@ impl Nonlinear {
         if right.is_constant() {
             return left.scaled(&right.constant);
         }
-        let degree = |form: &Form| form.vars().map(|var| self.factors(var).len()).max().unwrap_or(0);
-        if left.summands.len() * right.summands.len() > MOST_SUMMANDS || degree(&left) + degree(&right) > HIGHEST_DEGREE
+        let degree = |this: &Self, form: &Form| form.vars().map(|var| this.factors(var).len()).max().unwrap_or(0);
+        if left.summands.len() * right.summands.len() > MOST_SUMMANDS
+            || degree(self, &left) + degree(self, &right) > HIGHEST_DEGREE
         {
             let left_name = name(simplex, &left, axioms);
             let right_name = if left == right { left_name.clone() } else { name(simplex, &right, axioms) };
@@ -91,7 +92,7 @@ impl Nonlinear {
             summands.push((*first, first_weight * &right.constant));
         }
         let result = Form::collect(summands, Rational::ZERO).plus_scaled(&left.constant, &right);
-        let is_simple = |form: &Form| form.constant.is_zero() && form.summands.len() == 1 && degree_one(self, form);
+        let is_simple = |form: &Form| form.constant.is_zero() && form.summands.len() == 1 && degree(self, form) == 1;
         if !is_simple(&left) || !is_simple(&right) {
             self.products.push(Product { left, right, result: result.clone() });
         }
@@ -186,14 +187,11 @@ impl Nonlinear {
         }
         if found.is_empty() {
             found = self.multiplied_bounds(simplex, budget)?;
+            found.extend(self.completed_squares(simplex));
             found.extend(lemmas::monotonicity(simplex, wrong, &self.products, budget)?);
         }
         Ok(found)
     }
-}
-
-fn degree_one(nonlinear: &Nonlinear, form: &Form) -> bool {
-    form.vars().all(|var| !nonlinear.position_of.contains_key(&var))
 }
 
 /// A new variable that equals `form`.

@@ -28,12 +28,7 @@ impl Simplex {
             let mut equation = std::mem::take(&mut self.equation);
             self.write_row(var, &mut equation);
             match self.choose_entering(&equation, side) {
-                Some(position) => {
-                    let (entering, coefficient) = &equation.summands[position];
-                    self.shift(*entering, &gap.times(&(&equation.scale / coefficient)));
-                    self.pivot(var, &mut equation, position);
-                    self.stalled_pivots += 1;
-                }
+                Some(position) => self.repair(var, &gap, &mut equation, position),
                 None => result = Feasibility::Infeasible(self.blocking_bounds(var, side, &equation)),
             }
             self.equation = equation;
@@ -42,8 +37,25 @@ impl Simplex {
             }
         }
         self.stalled_pivots = 0;
+        self.check_number = self.check_number.wrapping_add(1);
         budget.charge(self.take_work());
         Ok(result)
+    }
+
+    /// Adds `gap` to `var` by moving the variable at `position` in its row.
+    fn repair(&mut self, var: Var, gap: &Delta, equation: &mut Equation, position: usize) {
+        let (entering, rate) = (equation.summands[position].0, &equation.scale / &equation.summands[position].1);
+        self.shift(entering, &gap.times(&rate));
+        // Pivots along a chain of inequalities fill the tableau, so an unbounded variable that is in no
+        // row is only shifted, once in a check. At other rates the values would gather denominators.
+        let variable = &mut self.variables[entering.index()];
+        let is_isolated = !variable.is_slack() && !variable.is_bounded() && self.tableau.column_length(entering) == 0;
+        if is_isolated && rate.abs().is_one() && variable.shifted_in != self.check_number {
+            variable.shifted_in = self.check_number;
+        } else {
+            self.pivot(var, equation, position);
+            self.stalled_pivots += 1;
+        }
     }
 
     /// The bound that a basic variable breaks, and the change that would bring it there.
@@ -70,12 +82,14 @@ impl Simplex {
     /// The position of a variable that can repair the subject's bound on `broken`, and disturbs least.
     fn choose_entering(&mut self, equation: &Equation, broken: Side) -> Option<usize> {
         let follows_bland = self.stalled_pivots > PIVOTS_BEFORE_BLAND + self.variables.len();
-        let (mut best, mut best_score, mut ties) = (None, usize::MAX, 0);
+        let (mut best, mut best_score, mut ties) = (None, (true, usize::MAX), 0);
         for (position, (var, coefficient)) in equation.summands.iter().enumerate() {
             if !self.can_approach(*var, broken.opposite().times(coefficient)) {
                 continue;
             }
-            let score = if follows_bland { var.index() } else { self.disturbance(*var) };
+            self.tableau.work += self.tableau.column_length(*var) as u64 / 2;
+            let was_shifted = self.variables[var.index()].shifted_in == self.check_number;
+            let score = if follows_bland { (false, var.index()) } else { (was_shifted, self.disturbance(*var)) };
             if score < best_score {
                 (best, best_score, ties) = (Some(position), score, 1);
             } else if score == best_score {
@@ -91,8 +105,11 @@ impl Simplex {
     /// An estimate of the rows and bounds that a pivot on `var` affects.
     #[inline]
     pub(super) fn disturbance(&self, var: Var) -> usize {
-        let variable = &self.variables[var.index()];
-        self.tableau.column_length(var) + variable.watchers.len() + usize::from(variable.is_bounded())
+        let bounds_on = |var: Var| {
+            let variable = &self.variables[var.index()];
+            variable.watchers.len() + usize::from(variable.is_bounded())
+        };
+        bounds_on(var) + self.tableau.column(var).map(|(basic, ..)| 1 + bounds_on(basic)).sum::<usize>()
     }
 
     fn blocking_bounds(&self, var: Var, broken: Side, equation: &Equation) -> Vec<BoundId> {

@@ -14,7 +14,7 @@
 
 mod adjust;
 mod check;
-mod queue;
+
 mod tableau;
 #[cfg(test)]
 mod tests;
@@ -30,7 +30,7 @@ pub use tableau::Equation;
 
 use super::delta::Delta;
 use super::form::{Form, Summands, Var};
-use queue::VarQueue;
+use super::queue::VarQueue;
 use tableau::Tableau;
 
 define_id! {
@@ -82,6 +82,8 @@ struct Variable {
     bounds: [Option<BoundId>; 2],
     is_integer: bool,
     is_basic: bool,
+    /// The latest check that shifted it in place of a pivot.
+    shifted_in: u32,
 }
 
 impl Variable {
@@ -112,6 +114,8 @@ pub struct Simplex {
     random: fastrand::Rng,
     /// Pivots since a check last came to an end.
     stalled_pivots: usize,
+    /// The number of the running check.
+    check_number: u32,
     pub pivots: u64,
 }
 
@@ -129,6 +133,7 @@ impl Default for Simplex {
             rates: Vec::new(),
             random: fastrand::Rng::with_seed(0),
             stalled_pivots: 0,
+            check_number: 1,
             pivots: 0,
         }
     }
@@ -164,11 +169,18 @@ impl Simplex {
     fn push_variable(&mut self, definition: Box<[(Var, Rational)]>, is_integer: bool) -> Var {
         let var = Var::from_index(self.variables.len());
         let is_basic = !definition.is_empty();
-        self.variables.push(Variable { definition, watchers: Vec::new(), bounds: [None, None], is_integer, is_basic });
+        self.variables.push(Variable {
+            definition,
+            watchers: Vec::new(),
+            bounds: [None, None],
+            is_integer,
+            is_basic,
+            shifted_in: 0,
+        });
         self.values.push(Delta::default());
         self.rates.push(Rational::ZERO);
         self.tableau.add_var();
-        self.suspects.reserve(var);
+        self.suspects.reserve(self.variables.len());
         var
     }
 

@@ -9,14 +9,18 @@ const VARIABLES: usize = 4;
 /// `form >= 0`, or `form > 0` if strict.
 type Inequality = (Form, bool);
 
+fn coefficient(form: &Form, var: Var) -> Option<&Rational> {
+    form.summands.iter().find(|(other, _)| *other == var).map(|(_, weight)| weight)
+}
+
 fn has_solution(mut system: Vec<Inequality>) -> bool {
     for var in (0..VARIABLES).map(Var::from_index) {
         let (with, without): (Vec<_>, Vec<_>) =
-            system.into_iter().partition(|(form, _)| form.coefficient(var).is_some());
+            system.into_iter().partition(|(form, _)| coefficient(form, var).is_some());
         system = without;
         for (first, second) in with.iter().flat_map(|first| with.iter().map(move |second| (first, second))) {
-            let ratio = first.0.coefficient(var).unwrap() / second.0.coefficient(var).unwrap();
-            if ratio.is_negative() && first.0.coefficient(var).unwrap().is_positive() {
+            let ratio = coefficient(&first.0, var).unwrap() / coefficient(&second.0, var).unwrap();
+            if ratio.is_negative() && coefficient(&first.0, var).unwrap().is_positive() {
                 system.push((first.0.plus_scaled(&-ratio, &second.0), first.1 || second.1));
             }
         }

@@ -14,8 +14,10 @@ pub struct VarQueue {
 }
 
 impl VarQueue {
-    pub fn reserve(&mut self, var: Var) {
-        self.words.resize(var.index() / WORD_BITS + 1, 0);
+    /// Makes room for this many variables.
+    #[inline]
+    pub fn reserve(&mut self, count: usize) {
+        self.words.resize(count.div_ceil(WORD_BITS), 0);
     }
 
     #[inline]
