@@ -2,6 +2,8 @@
 
 use tertium_terms::{Budget, Model, Reason, Statistics, Store};
 
+use crate::induction::Proof;
+
 /// How a slice of search ended.
 #[derive(Debug)]
 pub enum Outcome {
@@ -24,6 +26,11 @@ pub trait Engine: Send {
 
     /// Adds the engine's counters.
     fn report(&self, statistics: &mut Statistics);
+
+    /// The proof behind `Unsat`, if the engine writes one.
+    fn take_proof(&mut self) -> Option<Proof> {
+        None
+    }
 
     /// The size or depth that the search has reached, for progress displays.
     fn bound(&self) -> Option<u64> {

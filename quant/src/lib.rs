@@ -8,6 +8,7 @@ pub mod ematch;
 mod engine;
 pub mod finite;
 mod ground;
+pub mod induction;
 pub mod mbqi;
 pub mod narrowing;
 mod options;

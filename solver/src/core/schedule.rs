@@ -3,6 +3,7 @@
 use tertium_quant::cegqi::Cegqi;
 use tertium_quant::ematch::{EMatching, Strategy};
 use tertium_quant::finite::{Finder, Flat};
+use tertium_quant::induction::Induction;
 use tertium_quant::mbqi::Mbqi;
 use tertium_quant::narrowing::{self, Narrowing};
 use tertium_quant::recursive::{Refinement, Testing, Translation, Unfolding};
@@ -84,6 +85,18 @@ pub(super) const ENGINES: &[Entry] = &[
         view: View::Definitions,
         share: |problem| if problem.is_executable() { 10 } else { 0 },
         make: |problem, options| Box::new(Testing::new(problem, options)),
+    },
+    Entry {
+        name: "induction",
+        view: View::Definitions,
+        share: |problem| match (problem.definitions, problem.datatypes) {
+            (true, _) if problem.uninterpreted_sorts && problem.numeric_quantifiers => 10,
+            (true, _) => 70,
+            (false, true) if problem.quantifiers => 5,
+            (false, _) if problem.numeric_quantifiers && problem.uninterpreted_functions => 3,
+            (false, _) => 0,
+        },
+        make: |problem, options| Box::new(Induction::new(problem, options)),
     },
     Entry {
         name: "narrowing",

@@ -1,0 +1,116 @@
+//! Proofs by induction, with the discovery of the lemmas that they need.
+//!
+//! - `translate` reads the problem into the expressions of `expr`, and writes the proof back.
+//! - `prover` makes one attempt at one conjecture.
+//! - `discovery` guesses conjectures and tests them.
+//! - `search` decides what to do next.
+//!
+//! Only `prover` and `translate` bear on soundness, and the ground solver checks their result.
+//! Definitions are used as the equations that they are, so they need not terminate.
+
+mod discovery;
+mod expr;
+mod proof;
+mod prover;
+mod search;
+mod translate;
+
+use tertium_terms::{Budget, Problem, Reason, Statistics, Store, TICKS_PER_MILLISECOND, Term};
+
+use self::expr::{Bank, Callee};
+pub use self::proof::{Case, Hypothesis, Instance, Name, Origin, Proof, Scheme, Statement};
+use self::search::{Progress, Search};
+use self::translate::{Assembler, import};
+use crate::definitions::terminating;
+use crate::{Engine, Options, Outcome};
+
+/// The most work on showing that definitions terminate.
+const TERMINATION_TICKS: u64 = 10 * TICKS_PER_MILLISECOND;
+
+/// The engine that proves the goal of a problem by induction.
+pub struct Induction {
+    problem: Problem,
+    seed: u64,
+    enumerates: bool,
+    earlier_lemmas: Vec<Term>,
+    search: Option<Box<Search>>,
+    proof: Option<Proof>,
+    rejected_proofs: u64,
+}
+
+impl Induction {
+    /// The engine for a problem whose definitions have been recovered.
+    pub fn new(problem: Problem, options: &Options) -> Self {
+        let (seed, enumerates, earlier_lemmas) =
+            (options.seed, !options.goal_directed_lemmas_only, options.lemmas.clone());
+        Self { problem, seed, enumerates, earlier_lemmas, search: None, proof: None, rejected_proofs: 0 }
+    }
+
+    fn start(&self, store: &mut Store, budget: &mut Budget) -> Result<Search, Reason> {
+        let mut bank = Bank::new();
+        let theory = import(store, &mut bank, &self.problem, &self.earlier_lemmas)
+            .ok_or(Reason::Incomplete("a goal of this size"))?;
+        if bank.signature.functions().any(|function| !bank.signature[function].is_structural) {
+            let shown = budget.overdraw(TERMINATION_TICKS, |budget| terminating(store, &self.problem, budget));
+            for function in bank.signature.functions() {
+                let info = &mut bank.signature[function];
+                info.terminates = matches!(info.callee, Callee::Symbol(symbol) if shown.contains(&symbol));
+            }
+        }
+        let search = Search::new(bank, theory, self.seed, self.enumerates)
+            .ok_or(Reason::Incomplete("a conjecture that fails a test"))?;
+        budget.charge(search.bank.work());
+        Ok(search)
+    }
+}
+
+impl Engine for Induction {
+    fn resume(&mut self, store: &mut Store, budget: &mut Budget) -> Outcome {
+        let search = match &mut self.search {
+            Some(search) => search,
+            None => match self.start(store, budget) {
+                Ok(search) => self.search.insert(Box::new(search)),
+                Err(reason) => return Outcome::GaveUp(reason),
+            },
+        };
+        while !budget.is_exhausted() {
+            let before = search.bank.work();
+            let progress = search.step(store);
+            budget.charge(search.bank.work() - before);
+            match progress {
+                Progress::Continuing => {}
+                Progress::Exhausted => {
+                    return Outcome::GaveUp(Reason::Incomplete("induction with the lemmas that were found"));
+                }
+                Progress::Proved(goal) => {
+                    let Search { bank, theory, library, lemmas, .. } = &mut **search;
+                    bank.start_task(u64::MAX);
+                    return match (Assembler { store, bank, budget, theory, library, lemmas }).assemble(goal) {
+                        Ok(proof) => {
+                            self.proof = Some(proof);
+                            Outcome::Unsat
+                        }
+                        Err(_) => {
+                            self.rejected_proofs += 1;
+                            Outcome::GaveUp(Reason::Incomplete("a proof by induction that failed its check"))
+                        }
+                    };
+                }
+            }
+        }
+        Outcome::OutOfBudget
+    }
+
+    fn take_proof(&mut self) -> Option<Proof> {
+        self.proof.take()
+    }
+
+    fn report(&self, statistics: &mut Statistics) {
+        if let Some(search) = &self.search {
+            search.report(statistics);
+        }
+        if self.rejected_proofs > 0 {
+            statistics.add("induction.rejected_proofs", self.rejected_proofs);
+        }
+    }
+}
