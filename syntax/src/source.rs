@@ -37,8 +37,8 @@ impl Span {
 pub struct Source {
     name: String,
     text: String,
-    /// How many lines a streaming reader has discarded from the front.
-    lines_before: usize,
+    /// The number of the first line; a streaming reader discards earlier ones.
+    first_line: usize,
     /// How many characters of the first line it has discarded.
     columns_before: usize,
 }
@@ -48,7 +48,12 @@ impl Source {
     pub fn new(name: impl Into<String>, text: &str) -> Self {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        Self { name: name.into(), text, lines_before: 0, columns_before: 0 }
+        Self { name: name.into(), text, first_line: 1, columns_before: 0 }
+    }
+
+    /// `text` between brackets that take no part in positions.
+    pub(crate) fn bracketed(name: &str, text: &str) -> Self {
+        Self { first_line: 0, ..Self::new(name, &format!("(\n{text}\n)")) }
     }
 
     /// Reads and decodes a whole file.
@@ -100,7 +105,7 @@ impl Source {
         let length = self.boundary(span.end as usize).saturating_sub(start).min(tail.len());
         Location {
             file: self.name.clone(),
-            line: line + 1,
+            line: line.max(1),
             column: column + 1,
             excerpt: format!("{head}{tail}"),
             highlight: head.len()..head.len() + length,
@@ -124,19 +129,19 @@ impl Source {
     /// Returns how many bytes are gone.
     pub(crate) fn discard_before(&mut self, offset: usize) -> usize {
         let cut = self.boundary(offset.saturating_sub(EXCERPT_REACH));
-        (self.lines_before, self.columns_before) = self.advance_over(&self.text[..cut]);
+        (self.first_line, self.columns_before) = self.advance_over(&self.text[..cut]);
         self.text.drain(..cut);
         cut
     }
 
-    /// The line and column, counted from 0, that follow a prefix of the text.
+    /// The line, and the column counted from 0, that follow a prefix of the text.
     fn advance_over(&self, prefix: &str) -> (usize, usize) {
         let lines = prefix.bytes().filter(|&byte| byte == b'\n').count();
         let column = match prefix.rfind('\n') {
             Some(newline) => prefix[newline + 1..].chars().count(),
             None => self.columns_before + prefix.chars().count(),
         };
-        (self.lines_before + lines, column)
+        (self.first_line + lines, column)
     }
 
     /// The nearest start of a character at or before `offset`.

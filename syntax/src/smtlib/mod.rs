@@ -10,6 +10,8 @@ mod elaborate;
 mod print;
 mod reader;
 mod sexp;
+#[cfg(test)]
+mod tests;
 
 pub use builtin::{Builtin, BvBuiltin, SetNames};
 pub use command::Command;

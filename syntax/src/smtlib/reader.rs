@@ -43,6 +43,15 @@ pub struct Reader<R> {
     fault: Option<Error>,
 }
 
+impl Reader<std::io::Empty> {
+    /// A reader of one list, whose items are `text`.
+    pub(super) fn items_of(name: &str, text: &str) -> Self {
+        let mut reader = Self::new(name, std::io::empty());
+        reader.tree.source = Source::bracketed(name, text);
+        reader
+    }
+}
+
 impl<R: Read> Reader<R> {
     /// A reader of `input`, which errors call `name`.
     pub fn new(name: impl Into<String>, input: R) -> Self {

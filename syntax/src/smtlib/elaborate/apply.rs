@@ -142,6 +142,9 @@ impl Elaborator<'_> {
             return self.apply_global(if args.is_empty() { head } else { call }, global, &qualifier, args);
         }
         match name {
+            _ if matches!(globals[..], [Global::Function(symbol)] if self.context.specialised.contains(&symbol)) => {
+                self.apply_global(if args.is_empty() { head } else { call }, globals[0], &Qualifier::None, args)
+            }
             "is" => {
                 let constructor = indices.only("a constructor")?;
                 let name = constructor.form("as").and_then(|mut items| items.next()).unwrap_or(constructor);
