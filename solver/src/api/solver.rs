@@ -44,7 +44,8 @@ impl Solver {
 
     /// Replaces the limits and options for the checks to come.
     pub fn set_config(&mut self, config: Config) {
-        self.state.get_mut().config = config;
+        let state = self.state.get_mut();
+        (state.config, state.config_before_script) = (config, None);
     }
 
     /// A handle with which another thread can stop this solver's checks.

@@ -29,6 +29,8 @@ pub(crate) struct State {
     pub session: Session,
     pub context: Context,
     pub config: Config,
+    /// The configuration before a script first set an option, for `reset` to restore.
+    pub config_before_script: Option<Config>,
     pub options: Options,
     /// Assertions that may appear in an unsat core. Each check assumes them.
     pub labelled: Vec<(Name, Term)>,
@@ -150,12 +152,12 @@ impl State {
         self.has_tip_goal = false;
     }
 
-    /// Starts afresh with the same configuration. Old handles are foreign afterwards. A client
+    /// Starts afresh with the embedder's configuration. Old handles are foreign afterwards. A client
     /// that waits for each `success` goes on waiting, so that option stays too.
     pub fn reset(&mut self) {
-        let Self { mut session, config, options, .. } = std::mem::take(self);
+        let Self { mut session, config, config_before_script, options, .. } = std::mem::take(self);
         session.reset();
-        *self = Self { session, config, ..Self::default() };
+        *self = Self { session, config: config_before_script.unwrap_or(config), ..Self::default() };
         self.options.print_success = options.print_success;
     }
 }

@@ -39,6 +39,7 @@ pub(super) fn unsupported() -> Response {
 
 /// Sets an option. The response is `unsupported` or a redirection, if there is one.
 pub(super) fn set_option(state: &mut State, keyword: Sexp, value: Sexp) -> Result<Option<Response>> {
+    state.config_before_script.get_or_insert_with(|| state.config.clone());
     let (options, settings) = (&mut state.options, &mut state.config.settings);
     let unless_zero = |number| (number > 0).then_some(number);
     match keyword.text() {

@@ -182,6 +182,11 @@ impl<'a> View<'a> {
 
     /// All that the model chose, by name.
     pub fn bindings(&mut self) -> Vec<(String, Term)> {
+        [self.named_values(), self.unspecified()].concat()
+    }
+
+    /// The values of the conjecture's variables and of the problem's uninterpreted symbols.
+    fn named_values(&mut self) -> Vec<(String, Term)> {
         let variables = self.variables();
         let problem = self.problem();
         let (store, model) = self.parts();
@@ -204,33 +209,33 @@ impl<'a> View<'a> {
             let name = self.state.session.store.symbol(symbol).name.to_string();
             bindings.extend(self.meaning(symbol).ok().map(|value| (name, value)));
         }
-        bindings.extend(self.unspecified());
         bindings
     }
 
-    /// The values of selectors on the wrong constructor and of divisions by zero.
+    /// The values of selectors on the wrong constructor and of divisions by zero. `_` stands for
+    /// every argument without a line of its own. Where nothing is listed, the value is the default.
     fn unspecified(&mut self) -> Vec<(String, Term)> {
         let mut printer = Printer::readable(self.state.context.set_names);
         let (store, model) = self.parts();
         let mut points = Vec::new();
         for (op, interpretation) in model.interpretations() {
             let Interpretation::Table(table) = interpretation else { continue };
+            let (head, divisor) = match op {
+                Op::Select(constructor, field) => (&*store.constructor(constructor).fields[field as usize].name, ""),
+                Op::Div => ("/", " 0.0"),
+                Op::IntDiv => ("div", " 0"),
+                Op::Mod => ("mod", " 0"),
+                _ => continue,
+            };
+            let head = quote_symbol(head).into_owned();
+            let elsewhere = table.default.filter(|&value| value != store.default_value(store.sort(value)));
             for (args, value) in table.points() {
-                let term = match op {
-                    Op::Select(constructor, _) if store.op(args[0]) != Op::Construct(constructor) => {
-                        store.make(op, args)
-                    }
-                    Op::Div | Op::IntDiv | Op::Mod => {
-                        let zero = store.numeric(0.into(), store.sort(args[0]));
-                        store.make(op, &[args[0], zero])
-                    }
-                    _ => continue,
-                };
-                // What the model says nothing about has the default value, so that needs no line.
-                if *value != store.default_value(store.sort(term)) {
-                    points.push((printer.term(store, term), *value));
+                let is_specified = matches!(op, Op::Select(own, _) if store.op(args[0]) == Op::Construct(own));
+                if !is_specified && (elsewhere.is_some() || *value != store.default_value(store.sort(*value))) {
+                    points.push((format!("({head} {}{divisor})", printer.term(store, args[0])), *value));
                 }
             }
+            points.extend(elsewhere.map(|value| (format!("({head} _{divisor})"), value)));
         }
         points.sort_unstable();
         points
@@ -253,16 +258,17 @@ impl<'a> View<'a> {
         if let (Some(write), Some((store, model))) = (&self.state.model_writer, self.state.session.model()) {
             return write(store, model);
         }
-        let (domains, bindings) = (self.domains(), self.bindings());
-        let (store, mut printer) = (&self.state.session.store, Printer::readable(self.state.context.set_names));
+        let quoted = self.named_values().into_iter().map(|(name, value)| (quote_symbol(&name).into_owned(), value));
+        let (domains, bindings) = (self.domains(), quoted.chain(self.unspecified()));
+        let (store, mut printer) = (&mut self.state.session.store, Printer::readable(self.state.context.set_names));
         let mut text = String::new();
         for (sort, size) in domains {
             let elements: Vec<String> = (0..size).map(|index| Printer::element(store, sort, index)).collect();
             let _ = writeln!(text, "{} = {{{}}}", printer.sort(store, sort), elements.join(", "));
         }
         for (name, value) in bindings {
-            let name =
-                if name.starts_with('(') && name.ends_with(')') { name.as_str().into() } else { quote_symbol(&name) };
+            let is_function = matches!(store.op(value), Op::Lambda(_));
+            let value = if is_function { Rewriter::default().rewrite(store, value) } else { value };
             let _ = writeln!(text, "{name} = {}", printer.term(store, value));
         }
         text

@@ -125,6 +125,8 @@ impl<'a> Reporter<'a> {
     fn redirect(&mut self, channel: Channel, target: &str) -> io::Result<()> {
         let cannot_write = |cause: io::Error| io::Error::other(format!("cannot write {}: {cause}", printable(target)));
         let writer: Box<dyn Write> = match target {
+            // A client that asks for this cannot parse our notes for people.
+            "stdout" if channel == Channel::Diagnostic => Box::new(io::sink()),
             "stdout" => Box::new(io::stdout()),
             "stderr" => Box::new(io::stderr()),
             path => Box::new(File::options().append(true).create(true).open(path).map_err(cannot_write)?),
