@@ -9,6 +9,7 @@ mod brute_force;
 mod campaign;
 mod choices;
 pub mod generators;
+mod mutation;
 mod reference;
 mod subject;
 
@@ -17,4 +18,5 @@ pub use brute_force::random_model;
 pub use campaign::{Campaign, Failure, Oracle, Tally};
 pub use choices::Choices;
 pub use generators::{GENERATORS, Generator};
+pub use mutation::{Crash, Mutator};
 pub use reference::Reference;
