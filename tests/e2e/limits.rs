@@ -1,0 +1,99 @@
+//! Deep input on a small stack, refusals past the limits, and the ways to stop a search.
+
+use std::time::{Duration, Instant};
+
+use tertium::{Answer, Config, Reason, Script, Solver};
+
+use crate::{ENDLESS, transcript};
+
+const DEPTH: usize = 100_000;
+const SMALL_STACK: usize = 2 << 20;
+
+fn on_small_stack(script: String) -> String {
+    std::thread::Builder::new().stack_size(SMALL_STACK).spawn(move || transcript(&script)).unwrap().join().unwrap()
+}
+
+fn nested(opening: &str, core: &str) -> String {
+    format!("{}{core}{}", opening.repeat(DEPTH), ")".repeat(DEPTH))
+}
+
+#[test]
+fn deep_terms_and_lets_are_solved() {
+    let (applications, lets) = (nested("(f ", "c"), nested("(let ((x (+ x 1))) ", "x"));
+    let script = format!(
+        "(declare-sort U 0) (declare-fun f (U) U) (declare-const c U) (declare-const x Int)
+         (assert (= {lets} 0)) (check-sat) (get-value (x))
+         (assert (= (f c) c)) (assert (not (= {applications} c))) (check-sat)"
+    );
+    assert_eq!(on_small_stack(script), "sat\n((x (- 100000)))\nunsat\n");
+}
+
+#[test]
+fn long_lists_go_through_every_pass_and_are_printed() {
+    let list = nested("(cons 1 ", "(as nil (list Int))");
+    let script = format!(
+        "(declare-datatype list (par (a) ((nil) (cons (head a) (tail (list a))))))
+         (define-fun first (par (a) (((f (=> a a)) (xs (list a))) a)) (@ f (head xs)))
+         (declare-const xs (list Int)) (assert (= xs {list}))
+         (prove (forall ((x Int)) (= (first (lambda ((y Int)) (+ x y)) xs) x)))
+         (check-sat) (get-value (xs))"
+    );
+    assert!(on_small_stack(script) == format!("sat\n((xs {list}))\n"));
+}
+
+#[test]
+fn deep_terms_under_a_quantifier_are_solved() {
+    let script = format!(
+        "(declare-sort U 0) (declare-fun f (U) U) (declare-fun p (U) Bool) (declare-const c U)
+         (assert (forall ((x U)) (=> (p x) (not (p {}))))) (assert (and (p c) (= (f c) c))) (check-sat)",
+        nested("(f ", "x")
+    );
+    assert_eq!(on_small_stack(script), "unsat\n");
+}
+
+#[test]
+fn input_past_a_limit_is_refused() {
+    for (command, cause) in [
+        (format!("(assert (= 0 {}))", "9".repeat(100_001)), "more than 100000 digits"),
+        (format!("(declare-const s {}Int{})", "(Set ".repeat(300), ")".repeat(300)), "nested more than 200 deep"),
+        ("(declare-const b (_ BitVec 65537))".to_owned(), "from 1 to 65536 bits"),
+        ("(assert (= #b0 ((_ repeat 4000000000) #b0)))".to_owned(), "widths go from 1 to 65536"),
+        ("(push 4000000000)".to_owned(), "at most 1000000 scopes"),
+    ] {
+        let output = transcript(&format!("{command} (check-sat)"));
+        assert!(output.starts_with("(error") && output.contains(cause) && output.ends_with(")\nsat\n"), "{output}");
+    }
+}
+
+/// Checks the endless problem, and then that the solver still works.
+fn stopped(config: Config, prepare: impl FnOnce(&mut Solver)) -> Answer {
+    let mut solver = Solver::with_config(config);
+    assert_eq!(solver.run(Script::text(&format!("(push 1) {ENDLESS}"))).transcript(), "");
+    prepare(&mut solver);
+    let answer = solver.check();
+    solver.set_config(Config::new());
+    assert_eq!(solver.run(Script::text("(pop 1) (assert (distinct 1 1)) (check-sat)")).transcript(), "unsat\n");
+    answer
+}
+
+#[test]
+fn each_limit_gives_its_reason_and_leaves_the_solver_usable() {
+    let moment = Duration::from_millis(20);
+    assert_eq!(stopped(Config::new().timeout(moment), |_| ()), Answer::Unknown(Reason::Timeout));
+    assert_eq!(stopped(Config::new().timeout(moment).jobs(2), |_| ()), Answer::Unknown(Reason::Timeout));
+    assert_eq!(stopped(Config::new().deadline(Instant::now() + moment), |_| ()), Answer::Unknown(Reason::Timeout));
+    assert_eq!(stopped(Config::new().tick_limit(500_000), |_| ()), Answer::Unknown(Reason::TickLimit));
+    if cfg!(target_os = "linux") {
+        assert_eq!(stopped(Config::new().memory_limit(1), |_| ()), Answer::Unknown(Reason::MemoryLimit));
+    }
+}
+
+#[test]
+fn another_thread_interrupts_a_search_in_progress() {
+    let answer = stopped(Config::new(), |solver| {
+        let (interrupt, (started, has_started)) = (solver.interrupt_handle(), std::sync::mpsc::channel());
+        solver.on_progress(move |progress| _ = started.send(progress.ticks()));
+        std::thread::spawn(move || has_started.recv().map(|_| interrupt.raise()));
+    });
+    assert_eq!(answer, Answer::Unknown(Reason::Interrupted));
+}
