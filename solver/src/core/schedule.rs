@@ -33,7 +33,7 @@ pub(super) const TRANSLATION: &str = "fmf-fun";
 pub(super) const ENGINES: &[Entry] = &[
     Entry {
         name: "ground",
-        view: View::Axioms,
+        view: View::Definitions,
         share: |problem| if problem.is_ground() { 100 } else { 0 },
         make: |problem, _| Box::new(GroundEngine::new(&problem)),
     },
