@@ -6,7 +6,7 @@
 use std::fmt::Write;
 
 use tertium_terms::{
-    Budget, Evaluator, Interpretation, Map, Model, Op, Problem, Rewriter, Set, Sort, Store, Symbol,
+    Budget, Evaluator, Interpretation, Map, Model, Op, Problem, Rewriter, Role, Set, Sort, Store, Symbol,
     TICKS_PER_MILLISECOND, Term, Terms,
 };
 
@@ -47,7 +47,7 @@ impl File {
         let (mut evaluator, mut budget) = (Evaluator::new(model), Budget::new(EVALUATION_TICKS));
         let mut value_of = |store: &mut Store, term| evaluator.eval(store, term, &mut budget).ok();
         for &var in &self.variables {
-            if let Some(value) = model.witnesses(var).first().and_then(|&witness| value_of(store, witness)) {
+            if let Some(value) = outer_witness(store, model, var).and_then(|witness| value_of(store, witness)) {
                 entries.push((store.var_name(var).to_string(), Some(value), ""));
             }
         }
@@ -128,6 +128,14 @@ fn lookups(store: &mut Store, model: &Model, problem: &Problem, symbols: &[Symbo
         }
     }
     Some(lookups)
+}
+
+/// The constant that stands for `var`, if that is an outer existential variable.
+fn outer_witness(store: &Store, model: &Model, var: Term) -> Option<Term> {
+    model.witnesses(var).iter().copied().find(|&witness| match store.op(witness) {
+        Op::Apply(symbol) => store.symbol(symbol).role == Role::Skolem(var) && store.args(witness).is_empty(),
+        _ => false,
+    })
 }
 
 fn parameters(store: &mut Store, symbol: Symbol) -> Vec<Term> {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use tertium_terms::{Role, Set, Sort, SortKind, Store, Subject, Symbol};
+use tertium_terms::{Definition, Role, Set, Sort, SortKind, Store, Subject, Symbol};
 
 use super::ast::{BinderKind, Declaration, Expr, Infix, Name, Node, Statement, Tree};
 use super::infer::Inference;
@@ -42,8 +42,20 @@ impl<'s> Reader<'s> {
             }
         }
         reader.open.extend(directory.and_then(|_| Path::new(source.name()).canonicalize().ok()));
+        let builtins = std::mem::take(&mut reader.file.problem.definitions);
         reader.statements(source, directory)?;
+        reader.define_if_used(builtins);
         Ok(reader.file)
+    }
+
+    /// Adds those of the prelude's definitions that the text mentions. None of them calls another.
+    fn define_if_used(&mut self, builtins: Vec<Definition>) {
+        let (store, problem) = (&*self.store, &mut self.file.problem);
+        let axioms = store.specifications().iter().map(|specification| specification.axiom);
+        let mentioned = store.symbols_in(problem.roots().chain(axioms));
+        let is_used =
+            |builtin: &Definition| mentioned.iter().any(|&symbol| store.symbol(symbol).origin == builtin.symbol);
+        problem.definitions.splice(..0, builtins.into_iter().filter(is_used));
     }
 
     fn statements(&mut self, source: &Source, directory: Option<&Path>) -> Result<()> {

@@ -8,7 +8,7 @@ use super::sorts::{fresh_arguments, is_function_like, saturate};
 
 /// Normal forms can be a tower of exponentials long. Past this many new terms, applications stay
 /// as they are, and defunctionalisation makes them calls.
-const MAX_GROWTH: usize = 1 << 20;
+const MAX_GROWTH: usize = 1 << 18;
 
 pub(super) struct Reducer {
     cache: Map<Term, Term>,

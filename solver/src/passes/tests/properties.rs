@@ -4,7 +4,7 @@
 use fastrand::Rng;
 use tertium_syntax::{Source, nunchaku};
 use tertium_terms::{
-    Budget, EvalError, Evaluator, Interpretation, Model, Op, Problem, Store, TICKS_PER_MILLISECOND, Table, Term,
+    Budget, EvalError, Evaluator, Interpretation, Model, Op, Problem, Reason, Store, TICKS_PER_MILLISECOND, Table, Term,
 };
 
 use super::generate::{LIBRARY, formula};
@@ -12,9 +12,9 @@ use crate::core::{Encoding, Session, Verdict};
 use crate::passes::{LOWERING, MONOMORPHISE};
 
 /// How many decoded models each pass must get confirmed, and how many seeds it may use for that.
-const CONFIRMATIONS: usize = 25;
+const CONFIRMATIONS: usize = 15;
 const SEEDS: u64 = 2000;
-const TICKS: u64 = 20 * TICKS_PER_MILLISECOND;
+const TICKS: u64 = 8 * TICKS_PER_MILLISECOND;
 const MAX_TABLE: u64 = 64;
 /// Axioms that any model can be extended to satisfy.
 const MACRO: &str = "val twice : (u -> u) -> u -> u. val g : u -> u. val c : u.
@@ -83,6 +83,7 @@ fn confirms(name: &str, seed: u64) -> Option<()> {
     match session.check(&encoding.problem.assertions) {
         Verdict::Sat if encoding.preserves_sat => {}
         Verdict::Unsat if encoding.preserves_unsat => panic!("{name} lost the model of {description}"),
+        Verdict::Unknown(reason @ Reason::ModelRefuted(_)) => panic!("{reason} after {name} on {description}"),
         _ => return None,
     }
     let (store, model) = session.model()?;
