@@ -17,8 +17,11 @@ use super::valuation::{Stop, Valuation};
 
 /// The cost of making a level.
 const TICKS_PER_LEVEL: u64 = 2_000;
-/// The cost of rebuilding one subterm.
-const TICKS_PER_SUBTERM: u64 = 15;
+/// The cost of substituting in and rewriting one subterm.
+const TICKS_PER_SUBTERM: u64 = 60;
+
+/// Further quantifiers go to nested levels. Opening each copies its body, which is not interruptible.
+const MAX_UNKNOWNS: usize = 256;
 
 /// What all levels of one search share.
 pub struct Arena<'a> {
@@ -47,6 +50,8 @@ struct Nested {
 pub struct Level {
     solver: Ground,
     unknowns: Vec<Term>,
+    /// The number of unknowns at which the present assertion stops opening quantifiers.
+    unknown_limit: usize,
     /// The conjuncts of its formula, with proxies.
     formulas: Vec<Term>,
     /// The unknowns and the proxies.
@@ -66,6 +71,7 @@ pub struct Level {
 impl Level {
     /// Adds a closed formula. Its outer existential variables become unknowns of this level.
     pub fn assert(&mut self, arena: &mut Arena<'_>, formula: Term, budget: &mut Budget) {
+        self.unknown_limit = self.unknowns.len() + MAX_UNKNOWNS;
         let formula = self.skolemize(arena, formula, true, &mut Map::default());
         let formula = arena.rewriter.rewrite(arena.store, formula);
         let formula = self.hide_quantifiers(arena.store, formula, budget);
@@ -118,7 +124,7 @@ impl Level {
                 let parts: Terms = args.iter().map(|&arg| self.skolemize(arena, arg, positive, done)).collect();
                 if (op == Op::And) == positive { arena.store.and(&parts) } else { arena.store.or(&parts) }
             }
-            (Op::Exists(count), true) | (Op::Forall(count), false) => {
+            (Op::Exists(count), true) | (Op::Forall(count), false) if self.unknowns.len() < self.unknown_limit => {
                 let vars = &args[..count as usize];
                 let unknowns: Terms = vars.iter().map(|&var| self.unknown(arena, arena.store.sort(var))).collect();
                 let body = arena.store.instance(formula, &unknowns);

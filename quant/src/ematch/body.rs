@@ -8,9 +8,9 @@ use super::index::{Entry, Head, Index};
 use super::shape::{HeadKind, head_kind};
 
 /// The cost of looking up one subterm of an instance.
-const TICKS_PER_LOOKUP: u64 = 4;
+const TICKS_PER_LOOKUP: u64 = 7;
 /// The cost of building and simplifying one subterm of an instance.
-const TICKS_PER_STEP: u64 = 25;
+const TICKS_PER_STEP: u64 = 35;
 
 /// What matching reads, and what it builds terms with.
 pub struct Scene<'a> {

@@ -24,7 +24,7 @@ define_id! {
 /// Changes are tracked this many levels down from an entry.
 pub const TRACKED_DEPTH: usize = 5;
 /// The cost of indexing one term.
-pub const TICKS_PER_ENTRY: u64 = 14;
+pub const TICKS_PER_ENTRY: u64 = 22;
 
 /// The number of a round of matching, from 1.
 pub type Round = u32;

@@ -1,6 +1,8 @@
 //! Rounds of instantiation over the quantifiers that an assignment relies on.
 
-use tertium_terms::{Budget, Map, Op, Rewriter, Sort, Statistics, Store, Term, Terms};
+use std::collections::VecDeque;
+
+use tertium_terms::{Budget, Exhausted, Map, Op, Rewriter, Sort, Statistics, Store, Term, Terms};
 use tertium_theories::{Context, EGraph};
 
 use super::Strategy;
@@ -11,8 +13,10 @@ use super::normal::{Clause, as_universal, normalize};
 use super::rule::{Demand, Instance, Rule};
 use super::triggers::Frequencies;
 
-/// The cost of normalising a formula and compiling its triggers, for each of its subterms.
-const TICKS_PER_SUBTERM: u64 = 250;
+/// The cost of normalising a formula, for each of its subterms.
+const TICKS_PER_READ_SUBTERM: u64 = 100;
+/// The cost of choosing and compiling the triggers of a clause, for each of its subterms.
+const TICKS_PER_COMPILED_SUBTERM: u64 = 150;
 /// The cost of giving one term its generation.
 const TICKS_PER_NEW_TERM: u64 = 5;
 /// A round makes at most this many instances, or one for every few relevant terms if that is more.
@@ -62,15 +66,17 @@ pub struct Instantiator {
     rewriter: Rewriter,
     index: Index,
     frequencies: Frequencies,
-    unread_axioms: Vec<Term>,
+    unread_axioms: VecDeque<Term>,
     universals: Vec<Universal>,
     /// For each quantifier or negated quantifier met, its position in `universals` if it is universal.
     known: Map<Term, Option<usize>>,
     axioms: Vec<usize>,
     rules: Vec<Rule>,
+    /// The clauses that are to become the next rules, with their generations.
+    uncompiled: VecDeque<(Clause, u32)>,
     inhabitants: Map<Sort, Term>,
     bound: u32,
-    matched_count: u64,
+    instance_count: u64,
     enumerated_count: u64,
 }
 
@@ -82,21 +88,27 @@ impl Instantiator {
             rewriter: Rewriter::default(),
             index: Index::default(),
             frequencies: Frequencies::default(),
-            unread_axioms: Vec::new(),
+            unread_axioms: VecDeque::new(),
             universals: Vec::new(),
             known: Map::default(),
             axioms: Vec::new(),
             rules: Vec::new(),
+            uncompiled: VecDeque::new(),
             inhabitants: Map::default(),
             bound: 1,
-            matched_count: 0,
+            instance_count: 0,
             enumerated_count: 0,
         }
     }
 
     /// Adds a closed `forall`, or negated `exists`, that holds whatever the ground solver assigns.
     pub fn add_axiom(&mut self, formula: Term) {
-        self.unread_axioms.push(formula);
+        self.unread_axioms.push_back(formula);
+    }
+
+    /// Makes the terms of a ground formula count as of this generation, unless they have a lower one.
+    pub(super) fn set_generation(&mut self, store: &Store, egraph: &EGraph, formula: Term, generation: u32) {
+        self.index.introduce(store, egraph, formula, generation);
     }
 
     /// The bound on the cost of instances.
@@ -108,7 +120,7 @@ impl Instantiator {
     pub fn report(&self, statistics: &mut Statistics) {
         statistics.add("ematch.rounds", self.index.round().into());
         statistics.add("ematch.clauses", self.rules.len() as u64);
-        statistics.add("ematch.instances", self.matched_count);
+        statistics.add("ematch.instances", self.instance_count);
         statistics.add("ematch.enumerated", self.enumerated_count);
     }
 
@@ -119,8 +131,9 @@ impl Instantiator {
         let (store, egraph, budget) = context.parts();
         budget.charge(TICKS_PER_ENTRY * self.index.entries().len() as u64);
         let mut lemmas = Vec::new();
-        let active = self.activate(store, budget, &mut lemmas);
-        if lemmas.is_empty() {
+        if let Ok(active) = self.activate(store, budget, &mut lemmas)
+            && lemmas.is_empty()
+        {
             self.instantiate(store, egraph, budget, &active, effort, &mut lemmas);
         }
         lemmas.retain(|(lemma, _)| lemma.conclusion != Term::TRUE);
@@ -131,38 +144,45 @@ impl Instantiator {
     }
 
     /// Reads the quantifiers that are new. Returns the universals that hold in this round.
-    fn activate(&mut self, store: &mut Store, budget: &mut Budget, lemmas: &mut Vec<(Lemma, u32)>) -> Vec<usize> {
-        let axiom_count = self.unread_axioms.len();
-        let mut premises: Vec<(Term, u32)> = self.unread_axioms.drain(..).map(|axiom| (axiom, 0)).collect();
-        for &entry in self.index.quantifiers() {
-            let Some(truth) = self.index.truth(entry) else { continue };
-            premises.push((store.signed(self.index.term(entry), truth), self.index.generation(entry)));
+    fn activate(
+        &mut self,
+        store: &mut Store,
+        budget: &mut Budget,
+        lemmas: &mut Vec<(Lemma, u32)>,
+    ) -> Result<Vec<usize>, Exhausted> {
+        while let Some(axiom) = self.unread_axioms.pop_front() {
+            let universal = self.read(store, axiom, true, 0, lemmas);
+            self.axioms.extend(universal);
+            budget.spend(TICKS_PER_READ_SUBTERM * store.subterms([axiom]).len() as u64)?;
         }
         let mut active = Vec::new();
-        let mut clauses: Vec<(Clause, u32)> = Vec::new();
-        for (position, (premise, generation)) in premises.into_iter().enumerate() {
+        for position in 0..self.index.quantifiers().len() {
+            let entry = self.index.quantifiers()[position];
+            let Some(truth) = self.index.truth(entry) else { continue };
+            let premise = store.signed(self.index.term(entry), truth);
             if !self.known.contains_key(&premise) {
-                budget.charge(TICKS_PER_SUBTERM * store.subterms([premise]).len() as u64);
-                let read = self.read(store, premise, position < axiom_count, generation, &mut clauses, lemmas);
-                self.known.insert(premise, read);
+                self.read(store, premise, false, self.index.generation(entry), lemmas);
+                budget.spend(TICKS_PER_READ_SUBTERM * store.subterms([premise]).len() as u64)?;
             }
             active.extend(self.known[&premise].filter(|&universal| !self.universals[universal].is_axiom));
         }
-        for (clause, generation) in clauses {
+        // Triggers are chosen only now, when the frequencies of symbols are known.
+        while let Some((clause, generation)) = self.uncompiled.pop_front() {
+            let size = store.subterms(clause.literals.iter().copied()).len() as u64;
             self.rules.push(Rule::new(store, &mut self.index, clause, &self.frequencies, generation));
+            budget.spend(TICKS_PER_COMPILED_SUBTERM * size)?;
         }
         active.extend(&self.axioms);
-        active
+        Ok(active)
     }
 
-    /// Skolemises a quantified formula, or splits it into `clauses` and returns its position.
+    /// Skolemises a quantified formula, or splits it into clauses and returns its position.
     fn read(
         &mut self,
         store: &mut Store,
         premise: Term,
         is_axiom: bool,
         generation: u32,
-        clauses: &mut Vec<(Clause, u32)>,
         lemmas: &mut Vec<(Lemma, u32)>,
     ) -> Option<usize> {
         let lemma =
@@ -171,13 +191,14 @@ impl Instantiator {
             if self.strategy.skolemises {
                 lemmas.push((lemma(self.skolemize(store, premise), true), generation));
             }
+            self.known.insert(premise, None);
             return None;
         };
         for hint in &mut universal.hints {
             *hint = self.rewriter.rewrite(store, *hint);
         }
         universal.hints.retain(|&hint| self.strategy.trusts_patterns || store.op(hint) != Op::Pattern);
-        let first = self.rules.len() + clauses.len();
+        let first = self.rules.len() + self.uncompiled.len();
         for clause in normalize(store, &mut self.rewriter, universal) {
             if clause.vars.is_empty() {
                 let formula = clause.to_formula(store);
@@ -187,10 +208,10 @@ impl Instantiator {
             if is_axiom {
                 self.frequencies.add(store, &clause);
             }
-            clauses.push((clause, generation));
+            self.uncompiled.push_back((clause, generation));
         }
-        self.axioms.extend(is_axiom.then_some(self.universals.len()));
-        self.universals.push(Universal { premise, is_axiom, rules: first..self.rules.len() + clauses.len() });
+        self.known.insert(premise, Some(self.universals.len()));
+        self.universals.push(Universal { premise, is_axiom, rules: first..self.rules.len() + self.uncompiled.len() });
         Some(self.universals.len() - 1)
     }
 
@@ -234,6 +255,7 @@ impl Instantiator {
             let waiting = active.iter().flat_map(|&universal| &sweep.rules[universals[universal].rules.clone()]);
             let is_saturated = waiting.filter_map(|rule| rule.next_bound(strategy)).next().is_none();
             self.bound += 1;
+            let before = sweep.instances.len();
             let (bound, mut has_more) = (self.bound, !is_saturated);
             sweep.over_rules(|scene, rule, instances| {
                 let Some(delay) = strategy.enumeration_delay(rule.has_total_trigger, is_saturated) else { return };
@@ -242,13 +264,13 @@ impl Instantiator {
                     universe.enumerate(scene, rule, lead, inhabitants, instances)
                 });
             });
-            self.enumerated_count += sweep.instances.len() as u64;
+            self.enumerated_count += (sweep.instances.len() - before) as u64;
             matching(&mut sweep, bound);
             if !has_more || sweep.budget.is_exhausted() {
                 break;
             }
         }
-        self.matched_count += sweep.instances.len() as u64;
+        self.instance_count += sweep.instances.len() as u64;
     }
 }
 

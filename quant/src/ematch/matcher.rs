@@ -12,9 +12,9 @@ use super::program::{Equation, Operand, Program, Source, Step};
 use super::shape::{MAX_MATCHED_VARS, VarSet};
 
 /// The cost of trying one application.
-const TICKS_PER_TRY: u64 = 2;
+const TICKS_PER_TRY: u64 = 3;
 /// The cost of reporting one match.
-const TICKS_PER_MATCH: u64 = 8;
+const TICKS_PER_MATCH: u64 = 14;
 /// The cost of solving one linear equation.
 const TICKS_PER_SOLUTION: u64 = 60;
 /// Added to a match in which two numbers are not known to be equal, as arithmetic may yet show.

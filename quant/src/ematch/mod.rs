@@ -27,7 +27,7 @@ pub(crate) use boundary::boundary_terms;
 pub use engine::EMatching;
 pub use instantiator::{Effort, Instantiator, Lemma};
 pub(crate) use macros::Expansion;
-pub(crate) use normal::{as_universal, normalize};
+pub(crate) use normal::{Clause, as_universal, normalize};
 pub use refuter::{Refutation, Refuter};
 
 /// The settings of instantiation.
@@ -39,8 +39,11 @@ pub struct Strategy {
     pub trusts_patterns: bool,
     /// When clauses are also instantiated without a match.
     pub enumeration: Enumeration,
-    /// The number of instances after which those of a trigger cost one more. At least 1.
+    /// The instances of a trigger cost one more after this many, and again whenever their number has
+    /// doubled. At least 1.
     pub stamina: u32,
+    /// The generation of the input's terms that are not in its last ground formula, the likely goal.
+    pub focus: u32,
 }
 
 /// When enumeration starts.
@@ -56,11 +59,17 @@ pub enum Enumeration {
 
 impl Default for Strategy {
     fn default() -> Self {
-        Self { skolemises: true, trusts_patterns: true, enumeration: Enumeration::Last, stamina: 16 }
+        Self { skolemises: true, trusts_patterns: true, enumeration: Enumeration::From(8), stamina: 4, focus: 0 }
     }
 }
 
 impl Strategy {
+    /// Settings that succeed where the default ones drown: they start from the goal, choose their own
+    /// triggers and guess terms early.
+    pub fn adventurous() -> Self {
+        Self { trusts_patterns: false, enumeration: Enumeration::From(5), stamina: 8, focus: 2, ..Self::default() }
+    }
+
     /// Matching alone, for a caller that handles quantifiers in its own way.
     pub fn matching_only() -> Self {
         Self { skolemises: false, enumeration: Enumeration::Never, ..Self::default() }

@@ -10,6 +10,10 @@ use super::eliminate::{eliminate_variable, solve_for_variable};
 /// How often one formula may be split in a way that copies literals.
 const MAX_DISTRIBUTIONS: u32 = 64;
 
+/// After passes over this many subterms in all, a formula is left as it is. Steps make copies, so
+/// thousands of nested quantifiers would take quadratic time.
+const MAX_WORK: usize = 200_000;
+
 /// `forall vars. literals[0] or literals[1] or ...`. With no variables it is a closed formula.
 #[derive(Clone, Debug)]
 pub struct Clause {
@@ -63,7 +67,7 @@ pub fn is_universal(store: &Store, formula: Term) -> bool {
 /// Clauses whose conjunction is equivalent to `clause`: nested universals are merged, conjunctions
 /// split, variables that an equation determines eliminated, and unrelated literals scoped apart.
 pub fn normalize(store: &mut Store, rewriter: &mut Rewriter, clause: Clause) -> Vec<Clause> {
-    let mut normalizer = Normalizer { store, rewriter, distributions: 0, done: Vec::new() };
+    let mut normalizer = Normalizer { store, rewriter, distributions: 0, work: 0, done: Vec::new() };
     normalizer.add(clause);
     normalizer.done
 }
@@ -72,6 +76,7 @@ struct Normalizer<'a> {
     store: &'a mut Store,
     rewriter: &'a mut Rewriter,
     distributions: u32,
+    work: usize,
     done: Vec<Clause>,
 }
 
@@ -84,7 +89,9 @@ impl Normalizer<'_> {
                 return;
             }
             clause.literals = self.store.disjuncts(body);
-            if clause.has_patterns(self.store) {
+            let size = self.store.subterms_where([body], |term| self.store.has_var(term)).len();
+            self.work += size + clause.literals.len().pow(2);
+            if clause.has_patterns(self.store) || self.work > MAX_WORK {
                 self.drop_unused_variables(&mut clause);
                 return self.done.push(clause);
             }
@@ -93,7 +100,7 @@ impl Normalizer<'_> {
             }
         }
         self.drop_unused_variables(&mut clause);
-        match self.split(&clause) {
+        match self.split(&clause).or_else(|| self.split_on_constructors(&clause)) {
             Some(parts) => parts.into_iter().for_each(|part| deep(|| self.add(part))),
             None => {
                 let scoped = self.scope_apart(clause);
@@ -160,6 +167,33 @@ impl Normalizer<'_> {
         })?;
         self.distributions += u32::from(!is_unit);
         Some(conjuncts.into_iter().map(|conjunct| clause.replacing(position, conjunct)).collect())
+    }
+
+    /// One clause for each constructor of a variable that is taken apart and is no function's argument.
+    fn split_on_constructors(&mut self, clause: &Clause) -> Option<Vec<Clause>> {
+        let store = &mut *self.store;
+        let open = store.subterms_where(clause.literals.iter().copied(), |term| store.has_var(term));
+        let is_only_inspected = |&var: &Term| {
+            let heads = open.iter().filter(|&&term| store.args(term).contains(&var)).map(|&term| store.op(term));
+            heads.clone().any(|head| matches!(head, Op::Select(..) | Op::Test(_)))
+                && heads.clone().all(|head| matches!(head, Op::Select(..) | Op::Test(_) | Op::Eq))
+        };
+        let var =
+            clause.vars.iter().copied().filter(|&var| store.is_inductive(store.sort(var))).find(is_only_inspected)?;
+        let constructors = store.constructors(store.sort(var)).to_vec();
+        self.distributions = self.distributions.saturating_add(constructors.len() as u32);
+        if self.distributions > MAX_DISTRIBUTIONS || !clause.hints.is_empty() {
+            return None;
+        }
+        let case = |constructor| {
+            let sorts: Vec<Sort> = store.constructor(constructor).fields.iter().map(|field| field.sort).collect();
+            let fields: Vec<Term> = sorts.into_iter().map(|sort| store.fresh_var("field", sort)).collect();
+            let built = store.construct(constructor, &fields);
+            let literals = clause.literals.iter().map(|&literal| store.substitute(literal, &[var], &[built])).collect();
+            let vars = clause.vars.iter().copied().filter(|&other| other != var).chain(fields).collect();
+            Clause { vars, literals, hints: Vec::new() }
+        };
+        Some(constructors.into_iter().map(case).collect())
     }
 
     /// The conjuncts that have quantifiers, each alone, and the others together.

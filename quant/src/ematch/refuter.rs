@@ -31,6 +31,7 @@ pub struct Refuter {
     ground_formulas: Vec<Term>,
     ground: Ground,
     hook: Hook,
+    focus: u32,
 }
 
 struct Hook {
@@ -45,7 +46,7 @@ impl Refuter {
     /// A search on the conjunction of `formulas`.
     pub fn new(formulas: Vec<Term>, strategy: Strategy) -> Self {
         let hook = Hook { instantiator: Instantiator::new(strategy), lemmas: Vec::new(), idle: 0, is_saturated: false };
-        Self { unread: formulas, ground_formulas: Vec::new(), ground: Ground::new(), hook }
+        Self { unread: formulas, ground_formulas: Vec::new(), ground: Ground::new(), hook, focus: strategy.focus }
     }
 
     /// Adds a formula. The instances made so far are kept.
@@ -55,19 +56,7 @@ impl Refuter {
 
     /// Searches on.
     pub fn refute(&mut self, store: &mut Store, budget: &mut Budget) -> Refutation {
-        let mut rewriter = Rewriter::default();
-        for formula in std::mem::take(&mut self.unread) {
-            let formula = rewriter.rewrite(store, formula);
-            for conjunct in store.conjuncts(formula) {
-                if is_universal(store, conjunct) {
-                    self.hook.instantiator.add_axiom(conjunct);
-                } else {
-                    self.ground.assert(conjunct);
-                    self.ground_formulas.push(conjunct);
-                }
-            }
-        }
-        budget.charge(TICKS_PER_SUBTERM * rewriter.work());
+        self.read(store, budget);
         self.hook.is_saturated = false;
         while !self.hook.is_saturated {
             match self.ground.check_with(store, &[], budget, &mut self.hook) {
@@ -78,6 +67,28 @@ impl Refuter {
             }
         }
         Refutation::Saturated
+    }
+
+    /// Gives the universal conjuncts of new formulas to the instantiator, and the rest to the ground solver.
+    fn read(&mut self, store: &mut Store, budget: &mut Budget) {
+        let mut rewriter = Rewriter::default();
+        let goal = self.unread.iter().rposition(|&formula| formula != Term::TRUE && !is_universal(store, formula));
+        for (position, formula) in std::mem::take(&mut self.unread).into_iter().enumerate() {
+            let formula = rewriter.rewrite(store, formula);
+            for conjunct in store.conjuncts(formula) {
+                if is_universal(store, conjunct) {
+                    self.hook.instantiator.add_axiom(conjunct);
+                    continue;
+                }
+                if self.focus > 0 {
+                    let generation = if Some(position) == goal { 0 } else { self.focus };
+                    self.hook.instantiator.set_generation(store, self.ground.egraph(), conjunct, generation);
+                }
+                self.ground.assert(conjunct);
+                self.ground_formulas.push(conjunct);
+            }
+        }
+        budget.charge(TICKS_PER_SUBTERM * rewriter.work());
     }
 
     /// The ground solver, whose last assignment is a candidate model after saturation.

@@ -29,7 +29,7 @@ const BASE_MATCHES: u64 = 16;
 /// Both stop growing after this many doublings, which keeps a round short.
 const MAX_DOUBLINGS: u32 = 9;
 /// The cost of hashing one binding by its class.
-const TICKS_PER_BINDING: u64 = 2;
+const TICKS_PER_BINDING: u64 = 3;
 
 /// A match in the queue of a trigger. The cheapest, and then the oldest, is the least.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

@@ -3,14 +3,16 @@
 //!
 //! A number goes to the greatest known number that is not above it, or else to the least: this keeps
 //! order, as guards such as `x <= y` need. Any other value goes to one distinguished value.
+//! Where the axioms hint at a value, that goes before the projection.
 
-use tertium_terms::{Interpretation, Model, Op, Store, Term, Terms, deep};
+use super::hints::Hints;
+use tertium_terms::{Interpretation, Model, Op, Store, Table, Term, Terms, deep};
 
 /// The cost of sorting one entry of a table into its tree.
 pub const TICKS_PER_ENTRY: u64 = 60;
 
 /// Replaces the tables of functions by projections onto their points. Returns the number of entries.
-pub fn complete(store: &mut Store, model: &mut Model) -> usize {
+pub fn complete(store: &mut Store, model: &mut Model, hints: &Hints) -> usize {
     let tables: Vec<(Op, Vec<(Terms, Term)>)> = model
         .interpretations()
         .filter_map(|(head, meaning)| match (head, meaning) {
@@ -25,8 +27,20 @@ pub fn complete(store: &mut Store, model: &mut Model) -> usize {
         let Some((first, _)) = points.first() else { continue };
         let params: Vec<Term> = first.clone().iter().map(|&arg| store.fresh_var("x", store.sort(arg))).collect();
         entries += points.len() * params.len();
-        let body = decision_tree(store, &params, 0, &mut points);
+        let mut body = decision_tree(store, &params, 0, &mut points);
+        if let Some(hinted) = hints.apply(store, head, &params, body) {
+            let mut table = Table::constant(hinted);
+            points.iter().for_each(|(args, value)| table.insert(args, *value));
+            body = table.to_term(store, &params, store.sort(body));
+        }
         model.set(head, Interpretation::Function { params, body });
+    }
+    for symbol in hints.symbols().filter(|&symbol| model.get(Op::Apply(symbol)).is_none()).collect::<Vec<_>>() {
+        let info = store.symbol(symbol).clone();
+        let params: Vec<Term> = info.params.iter().map(|&sort| store.fresh_var("x", sort)).collect();
+        let default = store.default_value(info.result);
+        let body = hints.apply(store, Op::Apply(symbol), &params, default).unwrap_or(default);
+        model.set(Op::Apply(symbol), Interpretation::Function { params, body });
     }
     entries
 }

@@ -8,7 +8,7 @@ use tertium_terms::{Interpretation, Map, Model, Op, Rational, Role, Set, Store, 
 use crate::cegqi::{Stop, Valuation};
 
 /// The cost of rebuilding one subterm, or of writing out one entry of a table.
-const TICKS_PER_SUBTERM: u64 = 20;
+const TICKS_PER_SUBTERM: u64 = 40;
 
 /// `formula` with the symbols of `model`, which `valuation` evaluates in, replaced by their meaning.
 pub fn inline(store: &mut Store, model: &Model, valuation: &mut Valuation<'_>, formula: Term) -> Result<Term, Stop> {

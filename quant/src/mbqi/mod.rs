@@ -9,6 +9,7 @@
 
 mod complete;
 mod domain;
+mod hints;
 mod inline;
 mod oracle;
 #[cfg(test)]
@@ -20,6 +21,7 @@ pub use oracle::SolverOracle;
 
 use self::complete::{TICKS_PER_ENTRY, complete};
 use self::domain::GroundTerms;
+use self::hints::Hints;
 use self::inline::inline;
 use crate::cegqi::{Arena, Level, Stop, Valuation, is_interpreted};
 use crate::ematch::{Expansion, as_universal, normalize};
@@ -46,6 +48,7 @@ struct Search {
     /// The negated proxies whose formula is a clause in normal form.
     normal: Set<Term>,
     instances: Set<Term>,
+    hints: Hints,
     /// A constant for each uninterpreted sort, so that its domain has a named element.
     inhabitants: Vec<Term>,
     round: Option<Round>,
@@ -154,7 +157,7 @@ impl Search {
 
     fn begin_round(&mut self, store: &mut Store, mut model: Model, budget: &mut Budget) -> Result<Round, Stop> {
         self.round_count += 1;
-        budget.spend(TICKS_PER_ENTRY * complete(store, &mut model) as u64)?;
+        budget.spend(TICKS_PER_ENTRY * complete(store, &mut model, &self.hints) as u64)?;
         let mut valuation = Valuation::new(&model, budget);
         let mut unchecked = self.root.implicant(store, &mut valuation)?.literals;
         unchecked.retain(|&literal| {
@@ -203,6 +206,7 @@ impl Search {
             } else {
                 let literal = self.root.fresh_proxy(store, formula);
                 self.normal.insert(literal);
+                self.hints.add(store, &clause);
                 parts.push(literal);
             }
         }

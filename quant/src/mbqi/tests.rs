@@ -36,6 +36,13 @@ fn essentially_uninterpreted_formulas_are_decided() {
         ("(and (forall ((x Int)) (or (= x n) (p x))) (not (p 4)) (not (p 5)))".into(), false),
         ("(and (forall ((u U) (x Int)) (=> (r u x) (p x))) (r a 1) (not (p 2)) (distinct a b))".into(), true),
         ("(and (forall ((u U)) (exists ((x Int)) (and (r u x) (> x n)))) (not (r a (+ n 1))))".into(), true),
+        ("(and (forall ((x Int)) (> (f x) x)) (= (f 2) 9) (= (f n) 0))".into(), true),
+        (
+            "(and (forall ((x Int)) (=> (> x n) (= (f x) (* 2 x)))) (forall ((x Int)) (=> (<= x n) (< (f x) x))))"
+                .into(),
+            true,
+        ),
+        ("(and (forall ((x Int) (y Int)) (and (>= (g x y) x) (>= (g x y) y))) (= (g 1 2) 7))".into(), true),
         ("(and (forall ((x Int)) (= (f x) (+ (g x x) x))) (= (f 1) (f 2)))".into(), true),
     ];
     for (formula, expected) in cases {
