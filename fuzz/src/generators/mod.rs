@@ -78,4 +78,14 @@ pub const GENERATORS: &[Generator] = &[
     instantiation("axioms", quantifiers::axioms),
     Generator { name: "programs", generate: programs::total, references: &[Z3], engines: programs::ENGINES },
     Generator { name: "partial-programs", generate: programs::partial, references: &[Z3], engines: programs::ENGINES },
+    Generator {
+        name: "narrowing",
+        generate: |choices| {
+            Grammar::of(&[INTEGERS, DIVISION, FUNCTIONS, DATATYPES, SHARED])
+                .quantifying(&["U", "Bool"])
+                .script(choices, 7)
+        },
+        references: &[Z3],
+        engines: &["narrowing"],
+    },
 ];

@@ -28,6 +28,7 @@ use crate::{Engine, Options, Outcome};
 const TICKS_PER_COMPILED_CODE: u64 = 60;
 /// What may be spent, once, on evaluating the terms that depend on no unknown.
 const FIXED_GLOBALS_TICKS: u64 = 3 * TICKS_PER_MILLISECOND;
+/// How long the evaluator may take on a model with negative numbers before they are suspected.
 const DOUBT_TICKS: u64 = 5 * TICKS_PER_MILLISECOND;
 /// The backjumps after which the first dragging round is cut short. Each later one gets twice as many.
 const FIRST_ALLOWANCE: u64 = 300;

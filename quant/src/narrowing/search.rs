@@ -17,7 +17,7 @@ use super::machine::{self, Machine};
 use super::program::Program;
 
 /// The search gives up when its graph, goals and unknowns take this much.
-const MAX_BYTES: usize = 192 << 20;
+const MAX_BYTES: usize = 128 << 20;
 /// The memory for one variable, here and in the SAT solver.
 const BYTES_PER_VARIABLE: usize = 400;
 /// New passive variables cost a restart, so they are made in growing batches.
@@ -76,6 +76,8 @@ pub(super) struct Narrower {
     /// The ticks of propagation since the last decision or conflict.
     effort: u64,
     bump: f64,
+    /// Whether a literal has been explained since the last propagation or backjump.
+    is_analysing: bool,
     rng: Option<Rng>,
     literals: Vec<Literal>,
     lits: Vec<Lit>,
@@ -102,6 +104,7 @@ impl Narrower {
             plan: None,
             effort: 0,
             bump: 1.0,
+            is_analysing: false,
             rng: (seed != 0 || strategy == Strategy::Random).then(|| Rng::with_seed(seed)),
             literals: Vec::new(),
             lits: Vec::new(),
@@ -241,7 +244,7 @@ impl Narrower {
     /// A clause that excludes the solution that was just found, while the bounds stand.
     pub fn rejection(&mut self) -> Option<Vec<Lit>> {
         let Conflict(why) = self.out_of_patience();
-        self.translate(why);
+        self.translate(why, false);
         (!self.levels.is_empty()).then(|| self.lits.iter().map(|&lit| !lit).collect())
     }
 
@@ -280,10 +283,10 @@ impl Narrower {
     }
 
     /// Puts the literals of an explanation in `lits`, and makes their unknowns more active.
-    fn translate(&mut self, why: Why) {
+    fn translate(&mut self, why: Why, continues: bool) {
         let domains = &mut self.machine.domains;
         self.literals.clear();
-        domains.collect(why, &mut self.literals);
+        domains.collect(why, continues, &mut self.literals);
         self.lits.clear();
         for &literal in &self.literals {
             self.lits.push(self.pool[literal.variable()].signed(literal.is_positive()));
@@ -297,7 +300,7 @@ impl Narrower {
     fn refute(&mut self, first: Conflict, search: &mut Search) {
         let mut conflicts: Vec<Vec<Lit>> = Vec::new();
         for Conflict(why) in std::mem::take(&mut self.goals.conflicts).into_iter().chain([first]) {
-            self.translate(why);
+            self.translate(why, false);
             self.limits.note_conflict(&self.literals);
             conflicts.push(self.lits.clone());
         }
@@ -330,7 +333,7 @@ impl Theory for Narrower {
     }
 
     fn backtrack(&mut self, level: usize) {
-        (self.plan, self.effort) = (None, 0);
+        (self.plan, self.effort, self.is_analysing) = (None, 0, false);
         if level >= self.levels.len() || self.halt == Some(Halt::Solved) {
             return;
         }
@@ -357,7 +360,7 @@ impl Theory for Narrower {
         } else if self.next_restart.is_some_and(|next| self.backjumps > next) {
             return self.stop(Halt::Restart, search);
         }
-        self.plan = None;
+        (self.plan, self.is_analysing) = (None, false);
         self.import(search);
         let result = self.advance(search, budget);
         self.export(search);
@@ -380,7 +383,9 @@ impl Theory for Narrower {
         {
             return reasons.push(search.trail()[level.imported]);
         }
-        self.translate(self.machine.domains.reason(literal));
+        // Explanations share most of their literals, and one analysis needs each of them once.
+        let continues = std::mem::replace(&mut self.is_analysing, true);
+        self.translate(self.machine.domains.reason(literal), continues);
         reasons.extend(&self.lits);
     }
 }

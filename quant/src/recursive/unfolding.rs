@@ -18,9 +18,10 @@ use crate::{Engine, Outcome};
 
 /// Beyond this many calls the ground solver's memory would grow out of proportion.
 const MAX_CALLS: usize = 50_000;
-/// The most calls that are replaced by their body while one formula is simplified.
-const MAX_INLINED: u32 = 2000;
+/// The most work for simplifying one formula. Calls that are left over are unfolded as any other.
+const SIMPLIFYING_TICKS: u64 = 6 * TICKS_PER_MILLISECOND;
 const TICKS_PER_UNFOLDING: u64 = 600;
+const TICKS_PER_NODE: u64 = 8;
 const TICKS_PER_ASSUMPTION: u64 = 2;
 const CANDIDATE_TICKS: u64 = TICKS_PER_MILLISECOND / 2;
 /// After this share more rounds, the assertions are checked without assumptions again.
@@ -125,7 +126,7 @@ impl Unfolding {
 
     /// Asserts that `left`, a call or `true`, equals `right` where it is reached.
     fn assert(&mut self, store: &mut Store, left: Term, right: Term, budget: &mut Budget) {
-        let right = self.simplify(store, right, &mut { MAX_INLINED }, budget);
+        let right = budget.overdraw(SIMPLIFYING_TICKS, |budget| self.simplify(store, right, budget));
         let reached = self.flags.get(&left).copied().unwrap_or(Term::TRUE);
         let holds = if left == Term::TRUE { right } else { store.eq(left, right) };
         self.ground.assert(store.implies(reached, holds));
@@ -141,49 +142,50 @@ impl Unfolding {
     }
 
     /// Rewrites a term, and replaces each call whose arguments settle its first test by its body.
-    fn simplify(&mut self, store: &mut Store, term: Term, fuel: &mut u32, budget: &mut Budget) -> Term {
-        let before = self.rewriter.work();
-        let term = self.rewriter.rewrite(store, term);
-        budget.charge(self.rewriter.work() - before);
-        self.inline(store, term, fuel, budget)
+    fn simplify(&mut self, store: &mut Store, term: Term, budget: &mut Budget) -> Term {
+        let term = self.rewrite(store, term, budget);
+        self.inline(store, term, budget)
     }
 
-    fn inline(&mut self, store: &mut Store, term: Term, fuel: &mut u32, budget: &mut Budget) -> Term {
-        if store.is_constant(term) {
+    fn rewrite(&mut self, store: &mut Store, term: Term, budget: &mut Budget) -> Term {
+        self.rewriter.rewrite_within(store, term, budget).unwrap_or(term)
+    }
+
+    fn inline(&mut self, store: &mut Store, term: Term, budget: &mut Budget) -> Term {
+        if store.is_constant(term) || budget.spend(TICKS_PER_NODE).is_err() {
             return term;
         } else if let Some(&done) = self.inlined.get(&term) {
             return done;
         }
         let mut args: Terms = store.arg_list(term);
         for position in 0..args.len() {
-            args[position] = deep(|| self.inline(store, args[position], fuel, budget));
+            args[position] = deep(|| self.inline(store, args[position], budget));
             if let (Op::Ite, 0, Some(holds)) = (store.op(term), position, args[0].as_bool()) {
-                return deep(|| self.inline(store, args[if holds { 1 } else { 2 }], fuel, budget));
+                return deep(|| self.inline(store, args[if holds { 1 } else { 2 }], budget));
             }
         }
         let mut result = store.with_args(term, &args);
-        match self.definition_of(store, term).filter(|&index| *fuel > 0 && self.is_settled(store, index, &args)) {
+        match self.definition_of(store, term).filter(|&index| self.is_settled(store, index, &args, budget)) {
             Some(index) => {
-                *fuel -= 1;
                 budget.charge(TICKS_PER_UNFOLDING / 2);
                 let body = self.problem.definitions[index].unfold(store, &args);
-                result = deep(|| self.simplify(store, body, fuel, budget));
+                result = deep(|| self.simplify(store, body, budget));
             }
-            None if result != term => result = self.rewriter.rewrite(store, result),
+            None if result != term => result = self.rewrite(store, result, budget),
             None => {}
         }
         self.inlined.insert(term, result);
         result
     }
 
-    fn is_settled(&mut self, store: &mut Store, definition: usize, args: &[Term]) -> bool {
+    fn is_settled(&mut self, store: &mut Store, definition: usize, args: &[Term], budget: &mut Budget) -> bool {
         let definition = &self.problem.definitions[definition];
         let mut test = definition.body;
         while matches!(store.op(test), Op::Ite | Op::And | Op::Or | Op::Not) {
             test = store.arg(test, 0);
         }
         let test = store.substitute(test, &definition.params, args);
-        self.rewriter.rewrite(store, test).as_bool().is_some()
+        !budget.is_exhausted() && self.rewrite(store, test, budget).as_bool().is_some()
     }
 }
 

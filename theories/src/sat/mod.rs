@@ -33,6 +33,9 @@ pub trait Theory {
 
     /// Adds to `reasons` the literals that implied `lit`, which this theory propagated. They must
     /// be before it on the trail.
+    ///
+    /// All calls between a `propagate` and the next `backtrack` serve one analysis, so a literal
+    /// that one of them gave may be left out of the later ones.
     fn explain(&mut self, lit: Lit, search: &Search, reasons: &mut Vec<Lit>);
 }
 

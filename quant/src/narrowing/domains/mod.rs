@@ -297,8 +297,11 @@ impl Domains {
         self.variables[literal.variable()].why
     }
 
-    /// Appends the literals of an explanation.
-    pub fn collect(&mut self, why: Why, literals: &mut Vec<Literal>) {
+    /// Appends the literals of an explanation; if it `continues` the last one, only the new ones.
+    pub fn collect(&mut self, why: Why, continues: bool, literals: &mut Vec<Literal>) {
+        if !continues {
+            self.reasons.forget_collected();
+        }
         self.work += self.reasons.collect(why, literals);
     }
 

@@ -92,14 +92,18 @@ impl Reasons {
         Why((self.unions.len() as u32) << 1)
     }
 
-    /// Appends the literals of `why`, each once, and returns the number of steps taken.
-    pub fn collect(&mut self, why: Why, literals: &mut Vec<Literal>) -> u64 {
+    /// Lets `collect` give every literal again.
+    pub fn forget_collected(&mut self) {
         if self.visit == u32::MAX {
             self.visit = 0;
             self.variable_visits.fill(0);
             self.unions.iter_mut().for_each(|union| union.visit = 0);
         }
         self.visit += 1;
+    }
+
+    /// Appends the literals of `why` that have not been collected yet, and returns the steps taken.
+    pub fn collect(&mut self, why: Why, literals: &mut Vec<Literal>) -> u64 {
         let mut steps = 0;
         self.pending.push(why);
         while let Some(Why(bits)) = self.pending.pop() {
