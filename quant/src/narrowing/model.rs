@@ -37,7 +37,7 @@ impl Reader<'_> {
         let shape = &program.shapes[domains[unknown].shape];
         let is_open = |tag: &u32| domains.has_tag(unknown, *tag).is_none_or(|(holds, _)| holds);
         let Some(tag) = shape.order.iter().copied().find(is_open) else {
-            return self.value(domains[unknown].shape, domains.smallest_number(unknown), &[]);
+            return self.value(domains[unknown].shape, domains.most_natural_number(unknown), &[]);
         };
         let first = domains.existing_fields(unknown, tag);
         let field = |(index, &field): (usize, &ShapeId)| match first {

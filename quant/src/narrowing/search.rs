@@ -142,9 +142,10 @@ impl Narrower {
         self.goals.is_wide_awake = true;
     }
 
-    /// Forgets the values that unknowns had last, so that a random search goes elsewhere.
+    /// Forgets the activities of the unknowns and the values that they had last, so that a random search goes elsewhere.
     pub fn start_afresh(&mut self) {
-        self.machine.domains.forget_phases();
+        self.machine.domains.forget_history();
+        self.goals.watches.reorder(&self.machine.domains);
         self.next_restart = Some(self.backjumps + DIVE_LENGTH);
     }
 

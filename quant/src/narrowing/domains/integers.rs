@@ -142,6 +142,13 @@ impl Domains {
         candidates.find(|&value| self.is_possible(unknown, value)).unwrap_or(start)
     }
 
+    /// The least possible value that is not negative, or else the one nearest to 0.
+    pub fn most_natural_number(&self, unknown: UnknownId) -> i64 {
+        let range = self.range(unknown);
+        let mut naturals = range.lower.value.max(0)..=range.upper.value;
+        naturals.find(|&value| self.is_possible(unknown, value)).unwrap_or_else(|| self.smallest_number(unknown))
+    }
+
     pub(super) fn propagate_atom(
         &mut self,
         unknown: UnknownId,

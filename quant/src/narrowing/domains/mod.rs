@@ -317,9 +317,9 @@ impl Domains {
         self.unknowns[unknown.index()].activity += amount;
     }
 
-    pub fn forget_phases(&mut self) {
-        self.work += self.unknowns.len() as u64 / 4;
-        self.unknowns.iter_mut().for_each(|unknown| unknown.phase = None);
+    pub fn forget_history(&mut self) {
+        self.work += self.unknowns.len() as u64;
+        self.unknowns.iter_mut().for_each(|unknown| (unknown.phase, unknown.activity) = (None, 0.0));
     }
 
     pub fn scale_activities(&mut self, factor: f64) {
