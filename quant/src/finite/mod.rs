@@ -12,7 +12,7 @@ pub use flat::Flat;
 pub use smt::Finder;
 
 /// The settings of [`Finder`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
     /// Which instances are added for a candidate model.
     pub instantiation: Instantiation,
@@ -22,23 +22,27 @@ pub struct Settings {
     pub fairness: Fairness,
 }
 
+impl Default for Settings {
+    fn default() -> Self {
+        Self { instantiation: Instantiation::ModelBased, matches_first: true, fairness: Fairness::Monotonic }
+    }
+}
+
 /// Which instances are added for a candidate model.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Instantiation {
     /// All instances over its domains.
     Naive,
     /// One for each set of instances that it falsifies for the same reason.
-    #[default]
     ModelBased,
 }
 
 /// The order in which the sizes of several sorts are tried.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fairness {
     /// By the sum of all sizes.
     Sum,
     /// As `Sum`, with one bound for all sorts that are inferred to be monotonic.
-    #[default]
     Monotonic,
 }
 

@@ -82,8 +82,8 @@ impl Config {
         self
     }
 
-    /// Whether the engine `finite` tries E-matching before it checks a candidate model. By default
-    /// it does not.
+    /// Whether the engine `finite` tries E-matching before it checks a candidate model, as it does
+    /// by default.
     pub fn finite_e_matching(mut self, matches_first: bool) -> Self {
         self.settings.options.finite.matches_first = matches_first;
         self

@@ -21,6 +21,8 @@ use super::symmetry::{Pins, order_cells};
 
 /// Only this many listed cells of a subsort are tied to those before them, which takes cubic space.
 const MAX_CANONICAL_CELLS: usize = 48;
+/// These first values exclude one another in every cell. That helps the search, at a quadratic cost.
+const SMALL_DOMAIN: Element = 12;
 const TICKS_PER_LITERAL: u64 = 2;
 
 pub struct Cell {
@@ -254,7 +256,7 @@ impl Encoding {
     fn add_value(&mut self, cell: usize) {
         let (subsort, element) = (self.result(cell), self.cells[cell].values.len() as Element);
         let takes = self.sat.new_lit();
-        if self.is_exclusive[self.cells[cell].head.index()] {
+        if element < SMALL_DOMAIN || self.is_exclusive[self.cells[cell].head.index()] {
             for other in self.cells[cell].values.clone() {
                 self.add_clause(&[!takes, !other]);
             }

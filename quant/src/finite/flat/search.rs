@@ -19,14 +19,21 @@ use crate::Outcome;
 /// A piece gets all its missing instances at once if they are no more than this.
 const FEW_INSTANCES: u64 = 256;
 /// What an instance is taken to cost, for making it and for carrying it through later solves.
-const TICKS_PER_INSTANCE: u64 = 40;
+const TICKS_PER_INSTANCE: u64 = 80;
 /// A clause gets this many instances in a round, and half as many more as it has had.
 const FIRST_BATCH: u64 = 16;
 const LARGEST_BATCH: u64 = 20_000;
 /// The size of the encoding, in literals of about 6 bytes, at which the search gives up.
 const MAX_SIZE: u64 = 60_000_000;
+/// A generous estimate of what an instance adds to that size, with the cells that it makes.
+const SIZE_PER_INSTANCE: u64 = 40;
 /// The least that a hasty search spends on one set of bounds before it skips them.
-const MIN_PATIENCE: u64 = 10 * TICKS_PER_MILLISECOND;
+const MIN_PATIENCE: u64 = 20 * TICKS_PER_MILLISECOND;
+const PATIENCE_PER_LITERAL: u64 = 10;
+/// The SAT solver counts assignments, whose cost here grows with the size for each variable. Its
+/// ticks count once more for each multiple of this, up to the limit.
+const SIZE_PER_SLOWDOWN: u64 = 30;
+const MAX_SLOWDOWN: u64 = 4;
 /// The most work for turning a candidate into a model.
 const MODEL_TICKS: u64 = 300 * TICKS_PER_MILLISECOND;
 
@@ -160,12 +167,14 @@ impl Search {
     fn solve(&mut self, budget: &mut Budget) -> Result<Option<Outcome>, Exhausted> {
         budget.spend(0)?;
         let patience = match self.strategy {
-            Strategy::Hasty if !self.blamed.is_empty() => MIN_PATIENCE + self.encoding.size * 4,
+            Strategy::Hasty if !self.blamed.is_empty() => MIN_PATIENCE + PATIENCE_PER_LITERAL * self.encoding.size,
             _ => u64::MAX,
         };
         let (assumptions, start) = (self.encoding.assumptions(), budget.spent());
-        let left = patience.saturating_sub(self.solving_ticks);
-        let answer = budget.slice(left, |budget| self.encoding.sat.solve(&assumptions, budget));
+        let slowdown = MAX_SLOWDOWN.min(1 + self.encoding.size / self.encoding.sat.var_count() as u64 / SIZE_PER_SLOWDOWN);
+        let left = patience.saturating_sub(self.solving_ticks).min(budget.remaining());
+        let answer = budget.slice(left.div_ceil(slowdown), |budget| self.encoding.sat.solve(&assumptions, budget));
+        budget.charge((slowdown - 1) * (budget.spent() - start));
         self.solving_ticks += budget.spent() - start;
         match answer {
             SatAnswer::Stopped if self.solving_ticks < patience => return Err(Exhausted),
@@ -200,7 +209,7 @@ impl Search {
     fn cover_if_cheap(&mut self, index: usize) {
         let piece = &mut self.pieces[index];
         let missing = piece.missing(&self.encoding);
-        let room = MAX_SIZE.saturating_sub(self.encoding.size) / TICKS_PER_INSTANCE;
+        let room = MAX_SIZE.saturating_sub(self.encoding.size) / SIZE_PER_INSTANCE;
         if missing > 0 && missing <= (FEW_INSTANCES + piece.debt / TICKS_PER_INSTANCE).min(room) {
             piece.cover(&self.encoding);
             self.unflushed.push(index);

@@ -11,6 +11,9 @@ use super::graph::Graph;
 
 const TICKS_PER_NODE: u64 = 1;
 const TICKS_PER_EDGE: u64 = 4;
+/// Between full assignments, a search for cliques is followed by this many times its cost without one.
+const PAUSE_FACTOR: u64 = 16;
+const SHORTEST_PAUSE: u64 = 10_000;
 
 #[derive(Default)]
 pub struct Cardinality {
@@ -18,14 +21,22 @@ pub struct Cardinality {
     atoms: Vec<(Sort, Vec<(u32, Term)>)>,
     /// Whether the input has such atoms, beside those of the search.
     pub is_in_input: bool,
+    /// For a list of anchors, a literal that implies that two of them are equal.
+    collisions: Map<Vec<Node>, Lit>,
+    /// The tick count after the last search between full assignments, and the ticks until the next.
+    last_search: u64,
+    pause: u64,
     pub cliques: u64,
     pub splits: u64,
 }
 
-/// The relevant classes of a sort, each by its oldest node, oldest first.
+/// Classes of one sort, each by its oldest node, oldest first.
 struct Classes {
     members: Vec<Node>,
     graph: Graph,
+    /// The literal `|S| <= most` that they exceed.
+    bound: Lit,
+    most: usize,
 }
 
 impl Cardinality {
@@ -47,39 +58,56 @@ impl Cardinality {
         self.atoms.iter().map(|&(sort, _)| sort)
     }
 
+    /// During the search, looks for a clique now and then. Without this the SAT solver could refute
+    /// a bound by cases, which takes exponential time, and never reach a full assignment.
+    pub fn propagate(&mut self, cx: &mut Context) -> Step {
+        if cx.budget.spent().abs_diff(self.last_search) < self.pause {
+            return Ok(());
+        }
+        let (start, egraph) = (cx.budget.spent(), cx.egraph());
+        let sides: Vec<Node> = egraph.disequalities().iter().flat_map(|&equality| egraph.args(equality)).copied().collect();
+        let result = self.crowded_sorts(cx, sides).map(drop);
+        self.last_search = cx.budget.spent();
+        self.pause = SHORTEST_PAUSE.max(PAUSE_FACTOR * (self.last_search - start));
+        result
+    }
+
     /// On a full assignment, raises a conflict or adds splits for each sort with too many classes.
     pub fn check(&mut self, cx: &mut Context) -> Step {
-        let mut members: Map<Sort, Vec<Node>> = self.atoms.iter().map(|&(sort, _)| (sort, Vec::new())).collect();
         let egraph = cx.egraph();
-        for &node in
-            egraph.relevant().iter().filter(|&&node| egraph.is_active(node) || matches!(egraph.op(node), Op::Apply(_)))
-        {
-            members.get_mut(&egraph.sort(node)).into_iter().for_each(|members| members.push(node));
+        let has_value = |&node: &Node| egraph.is_active(node) || matches!(egraph.op(node), Op::Apply(_));
+        let nodes = egraph.relevant().iter().copied().filter(has_value).collect();
+        for classes in self.crowded_sorts(cx, nodes)? {
+            self.splits += classes.merge(cx, &mut self.collisions);
         }
-        cx.budget.charge(TICKS_PER_NODE * cx.egraph().relevant().len() as u64);
+        Ok(())
+    }
+
+    /// The classes of `nodes` in each sort where they exceed the bound; a conflict if they must.
+    fn crowded_sorts(&mut self, cx: &mut Context, nodes: Vec<Node>) -> Result<Vec<Classes>, Interrupt> {
+        cx.budget.charge(TICKS_PER_NODE * (nodes.len() + self.atoms.len()) as u64);
+        let mut members: Map<Sort, Vec<Node>> = self.sorts().map(|sort| (sort, Vec::new())).collect();
+        for node in nodes {
+            members.get_mut(&cx.egraph().sort(node)).into_iter().for_each(|members| members.push(node));
+        }
         let mut crowded = Vec::new();
         for (sort, atoms) in &self.atoms {
             let Some(&(most, atom)) = atoms.iter().find(|&&(_, atom)| cx.truth(atom) == Some(true)) else { continue };
-            let bound = cx.literal(atom);
-            let Some(classes) = Classes::beyond(cx, members.remove(sort).unwrap_or_default(), most as usize) else {
-                continue;
-            };
-            if let Some(clique) = classes.graph.excess_clique(most as usize, cx.budget) {
+            let nodes = members.remove(sort).unwrap_or_default();
+            let Some(classes) = Classes::beyond(cx, nodes, most as usize, atom) else { continue };
+            if let Some(clique) = classes.graph.excess_clique(classes.most, cx.budget) {
                 self.cliques += 1;
-                return Err(classes.conflict(cx, &clique, bound));
+                return Err(classes.conflict(cx, &clique));
             }
-            crowded.push((classes, most as usize, bound));
+            crowded.push(classes);
         }
-        for (classes, most, bound) in crowded {
-            self.splits += classes.merge(cx, most, bound);
-        }
-        Ok(())
+        Ok(crowded)
     }
 }
 
 impl Classes {
-    /// The classes of `nodes`, if there are more than `most`.
-    fn beyond(cx: &mut Context, mut nodes: Vec<Node>, most: usize) -> Option<Self> {
+    /// The classes of `nodes`, if there are more than the true atom `|S| <= most` allows.
+    fn beyond(cx: &mut Context, mut nodes: Vec<Node>, most: usize, atom: Term) -> Option<Self> {
         let (_, egraph, budget) = cx.parts();
         budget.charge(TICKS_PER_EDGE * nodes.len() as u64);
         nodes.sort_unstable();
@@ -95,33 +123,44 @@ impl Classes {
         let vertex = |node: Node| vertices.get(&egraph.root(node)).copied();
         let edge = |&equality: &Node| vertex(egraph.args(equality)[0]).zip(vertex(egraph.args(equality)[1]));
         let graph = Graph::new(nodes.len(), egraph.disequalities().iter().filter_map(edge));
-        Some(Self { members: nodes, graph })
+        Some(Self { members: nodes, graph, most, bound: egraph.literal(egraph.node(atom)?)? })
     }
 
-    fn conflict(&self, cx: &mut Context, clique: &[u32], bound: Lit) -> Interrupt {
-        let mut antecedents = vec![Antecedent::Literal(bound)];
+    fn conflict(&self, cx: &mut Context, clique: &[u32]) -> Interrupt {
+        let mut antecedents = vec![Antecedent::Literal(self.bound)];
         for (left, right) in pairs(clique) {
             cx.egraph().explain_disequal(self.members[left as usize], self.members[right as usize], &mut antecedents);
         }
         cx.conflict(&antecedents)
     }
 
+    fn term(&self, cx: &Context, vertex: u32) -> Term {
+        cx.egraph().term(self.members[vertex as usize])
+    }
+
+    fn equality(&self, cx: &mut Context, (left, right): (u32, u32)) -> Lit {
+        cx.equality(self.term(cx, left), self.term(cx, right))
+    }
+
     /// Makes the search merge classes, and returns the number of splits.
-    fn merge(&self, cx: &mut Context, most: usize, bound: Lit) -> u64 {
+    fn merge(&self, cx: &mut Context, collisions: &mut Map<Vec<Node>, Lit>) -> u64 {
         let vertices = 0..self.members.len() as u32;
-        let mut anchors = self.graph.greedy_clique(vertices.clone(), most);
-        let is_clique = anchors.len() == most;
+        let mut anchors = self.graph.greedy_clique(vertices.clone(), self.most);
+        let is_clique = anchors.len() == self.most;
         let mut others: Vec<u32> = vertices.filter(|vertex| !anchors.contains(vertex)).collect();
-        anchors.extend(others.drain(..most - anchors.len()));
-        let term = |cx: &Context, vertex: u32| cx.egraph().term(self.members[vertex as usize]);
+        anchors.extend(others.drain(..self.most - anchors.len()));
         if is_clique {
-            // Under the bound, every other class equals an anchor, or two anchors are equal.
-            let mut escapes = vec![!bound];
-            escapes.extend(pairs(&anchors).map(|(left, right)| cx.equality(term(cx, left), term(cx, right))));
+            // All splits of a class at once: under the bound, it equals an anchor, or two anchors are equal.
+            let key = anchors.iter().map(|&anchor| self.members[anchor as usize]).collect();
+            let collision = *collisions.entry(key).or_insert_with(|| {
+                let collision = cx.new_literal();
+                let clause: Vec<Lit> = pairs(&anchors).map(|pair| self.equality(cx, pair)).chain([!collision]).collect();
+                cx.add_clause(&clause);
+                collision
+            });
             for &other in &others {
-                let mut clause = escapes.clone();
-                clause.extend(anchors.iter().map(|&anchor| cx.equality(term(cx, anchor), term(cx, other))));
-                cx.budget.charge(clause.len() as u64);
+                let merges = anchors.iter().map(|&anchor| self.equality(cx, (anchor, other)));
+                let clause: Vec<Lit> = merges.chain([collision, !self.bound]).collect();
                 cx.add_clause(&clause);
             }
             return others.len() as u64;
@@ -133,7 +172,7 @@ impl Classes {
             splits.extend(pairs(&anchors).find(may_merge));
         }
         for &(left, right) in &splits {
-            let (left, right) = (term(cx, left), term(cx, right));
+            let (left, right) = (self.term(cx, left), self.term(cx, right));
             let equality = cx.store.eq(left.min(right), left.max(right));
             cx.split(equality, true);
         }

@@ -25,7 +25,7 @@ use tertium_terms::{
     Budget, EvalError, Evaluator, Exhausted, Model, Op, Problem, QuantifierOracle, Reason, Set, Sort, Statistics,
     Store, TICKS_PER_MILLISECOND, Term,
 };
-use tertium_theories::{Answer, Extension, Interrupt, Verdict, View};
+use tertium_theories::{Answer, Extension, Interrupt, Step, Verdict, View};
 
 use super::{Instantiation, Settings};
 use crate::ematch::{Effort, Instantiator, Strategy};
@@ -121,6 +121,10 @@ struct Hook<'a> {
 }
 
 impl Extension for Hook<'_> {
+    fn propagate(&mut self, view: &mut View) -> Step {
+        self.cardinality.propagate(view)
+    }
+
     fn full_assignment(&mut self, view: &mut View) -> Result<Verdict, Interrupt> {
         self.cardinality.check(view).map(|()| Verdict::Continue)
     }

@@ -130,9 +130,13 @@ struct Finite {
     #[arg(long, value_name = "MODE", default_value = "fmc")]
     fmf_mbqi: Instances,
 
-    /// Try E-matching before checking a candidate model
-    #[arg(long, alias = "fmf-inst-engine")]
+    /// Try E-matching before checking a candidate model; this is the default
+    #[arg(long, alias = "fmf-inst-engine", overrides_with = "no_e_matching")]
     e_matching: bool,
+
+    /// Check every candidate model at once
+    #[arg(long)]
+    no_e_matching: bool,
 
     /// Give all monotonic sorts one bound; this is the default
     #[arg(long, overrides_with = "no_uf_ss_fair_monotone")]
@@ -222,7 +226,7 @@ impl Arguments {
             .jobs(search.jobs.into())
             .seed(search.seed)
             .finite_model_based(finite.fmf_mbqi == Instances::Fmc)
-            .finite_e_matching(finite.e_matching)
+            .finite_e_matching(!finite.no_e_matching)
             .finite_shared_bound(!finite.no_uf_ss_fair_monotone)
             .assume_admissible(search.assume_admissible || search.fmf_fun);
         self.engines().into_iter().try_fold(config, Config::engine)
