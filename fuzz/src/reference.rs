@@ -14,8 +14,6 @@ pub enum Reference {
     Z3,
     /// `cvc5`.
     Cvc5,
-    /// `cvc5 --finite-model-find`.
-    Cvc5Finite,
 }
 
 impl Reference {
@@ -24,7 +22,6 @@ impl Reference {
         let (program, flags) = match self {
             Self::Z3 => ("z3", vec!["-in", "-t:300"]),
             Self::Cvc5 => ("cvc5", cvc5.to_vec()),
-            Self::Cvc5Finite => ("cvc5", [&cvc5[..], &["--finite-model-find"]].concat()),
         };
         let mut command = Command::new(program);
         command.args(flags);
@@ -42,7 +39,10 @@ impl Reference {
         let mut outputs = Vec::new();
         while outputs.len() < scripts.len() {
             let rest = &scripts[outputs.len()..];
-            let wrapped = rest.iter().map(|script| format!("(push 1)\n{script}(pop 1)\n(echo \"{SEPARATOR}\")\n"));
+            let wrapped = rest
+                .iter()
+                .map(|script| without_cardinalities(script))
+                .map(|script| format!("(push 1)\n{script}(pop 1)\n(echo \"{SEPARATOR}\")\n"));
             let text = self.converse(&format!("(set-logic ALL)\n{}", wrapped.collect::<String>()))?;
             outputs.extend(text.replace('"', "").split(SEPARATOR).take(rest.len()).map(str::to_owned));
         }
@@ -59,4 +59,18 @@ impl Reference {
         })?;
         Ok(String::from_utf8_lossy(&output.stdout).into_owned())
     }
+}
+
+/// Writes each `(_ fmf.card S n)`, which is no standard SMT-LIB, as the formula that it stands for.
+fn without_cardinalities(script: &str) -> String {
+    let mut pieces = script.split("(_ fmf.card ");
+    let head = pieces.next().unwrap_or_default().to_owned();
+    pieces.fold(head, |text, piece| {
+        let (indices, rest) = piece.split_once(')').expect("a constraint is closed");
+        let (sort, most) = indices.split_once(' ').expect("a constraint has a sort and a size");
+        let names: Vec<String> =
+            (0..=most.parse().expect("a size is a numeral")).map(|n: u32| format!("one{n}")).collect();
+        let vars: String = names.iter().map(|name| format!("({name} {sort})")).collect();
+        format!("{text}(forall ({vars}) (not (distinct {}))){rest}", names.join(" "))
+    })
 }

@@ -1,5 +1,6 @@
 //! The generators of problems.
 
+mod finite;
 pub mod fragments;
 pub mod grammar;
 pub mod programs;
@@ -70,6 +71,9 @@ pub const GENERATORS: &[Generator] = &[
         references: &[Z3],
         engines: &[],
     },
+    Generator { name: "first-order", generate: finite::first_order, references: &[Z3], engines: &["flat", "finite"] },
+    Generator { name: "cardinalities", generate: finite::cardinalities, references: &[Z3], engines: &[] },
+    Generator { name: "finite-theories", generate: finite::theories, references: &[Z3], engines: &["finite"] },
     instantiation("quantified-integers", quantifiers::integers),
     instantiation("quantified-reals", quantifiers::reals),
     instantiation("quantified-mixed", quantifiers::mixed),

@@ -171,7 +171,8 @@ impl Search {
             _ => u64::MAX,
         };
         let (assumptions, start) = (self.encoding.assumptions(), budget.spent());
-        let slowdown = MAX_SLOWDOWN.min(1 + self.encoding.size / self.encoding.sat.var_count() as u64 / SIZE_PER_SLOWDOWN);
+        let slowdown =
+            MAX_SLOWDOWN.min(1 + self.encoding.size / self.encoding.sat.var_count() as u64 / SIZE_PER_SLOWDOWN);
         let left = patience.saturating_sub(self.solving_ticks).min(budget.remaining());
         let answer = budget.slice(left.div_ceil(slowdown), |budget| self.encoding.sat.solve(&assumptions, budget));
         budget.charge((slowdown - 1) * (budget.spent() - start));

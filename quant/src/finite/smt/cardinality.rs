@@ -65,7 +65,8 @@ impl Cardinality {
             return Ok(());
         }
         let (start, egraph) = (cx.budget.spent(), cx.egraph());
-        let sides: Vec<Node> = egraph.disequalities().iter().flat_map(|&equality| egraph.args(equality)).copied().collect();
+        let sides: Vec<Node> =
+            egraph.disequalities().iter().flat_map(|&equality| egraph.args(equality)).copied().collect();
         let result = self.crowded_sorts(cx, sides).map(drop);
         self.last_search = cx.budget.spent();
         self.pause = SHORTEST_PAUSE.max(PAUSE_FACTOR * (self.last_search - start));
@@ -154,7 +155,8 @@ impl Classes {
             let key = anchors.iter().map(|&anchor| self.members[anchor as usize]).collect();
             let collision = *collisions.entry(key).or_insert_with(|| {
                 let collision = cx.new_literal();
-                let clause: Vec<Lit> = pairs(&anchors).map(|pair| self.equality(cx, pair)).chain([!collision]).collect();
+                let clause: Vec<Lit> =
+                    pairs(&anchors).map(|pair| self.equality(cx, pair)).chain([!collision]).collect();
                 cx.add_clause(&clause);
                 collision
             });

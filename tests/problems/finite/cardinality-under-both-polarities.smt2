@@ -1,0 +1,11 @@
+; expect: sat,unsat,sat
+(declare-sort U 0)
+(declare-const small Bool)
+(declare-const a U)
+(declare-const b U)
+(assert (= small (_ fmf.card U 2)))
+(assert (forall ((x U)) (or (= x a) (= x b))))
+(check-sat)
+(check-sat-assuming ((not small)))
+(assert (not (_ fmf.card U 1)))
+(check-sat)

@@ -1,0 +1,2 @@
+% expect: unsat
+fof(drinker, conjecture, ? [X] : (drinks(X) => ! [Y] : drinks(Y))).
