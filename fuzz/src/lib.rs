@@ -7,6 +7,7 @@
 mod answer;
 mod brute_force;
 mod campaign;
+mod certificate;
 mod choices;
 pub mod generators;
 mod mutation;
@@ -16,6 +17,7 @@ mod subject;
 pub use answer::Answer;
 pub use brute_force::random_model;
 pub use campaign::{Campaign, Failure, Oracle, Tally};
+pub use certificate::{Confirmation, confirm};
 pub use choices::Choices;
 pub use generators::{GENERATORS, Generator};
 pub use mutation::{Crash, Mutator};

@@ -23,11 +23,11 @@ pub(crate) fn answers(script: &str, engine: Option<&str>) -> Result<Vec<Answer>,
     let run = move || {
         let mut solver = Solver::with_config(config);
         let output = solver.run(Script::text(script)).transcript();
-        (output, solver.statistics().get("models.refuted"))
+        (output, ["models.refuted", "induction.rejected_proofs"].map(|name| solver.statistics().get(name)))
     };
     match catch_unwind(run) {
-        Ok((output, 0)) => Answer::all_in(&output).map_err(|error| format!("{who} rejects the script: {error}")),
-        Ok(_) => Err(format!("a model of {who} fails its check")),
+        Ok((output, [0, 0])) => Answer::all_in(&output).map_err(|error| format!("{who} rejects the script: {error}")),
+        Ok(_) => Err(format!("a model or a proof of {who} fails its check")),
         Err(_) => Err(format!("{who} panics")),
     }
 }

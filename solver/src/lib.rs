@@ -31,6 +31,7 @@
 mod api;
 mod core;
 mod passes;
+mod proof;
 mod script;
 
 pub use api::{

@@ -1,5 +1,6 @@
 //! The generators of problems.
 
+mod conjectures;
 mod finite;
 pub mod fragments;
 pub mod grammar;
@@ -80,6 +81,7 @@ pub const GENERATORS: &[Generator] = &[
     instantiation("quantified-structures", quantifiers::structures),
     instantiation("quantified-arrays", quantifiers::arrays),
     instantiation("axioms", quantifiers::axioms),
+    Generator { name: "conjectures", generate: conjectures::mutant, references: &[Z3], engines: conjectures::ENGINES },
     Generator { name: "programs", generate: programs::total, references: &[Z3], engines: programs::ENGINES },
     Generator { name: "partial-programs", generate: programs::partial, references: &[Z3], engines: programs::ENGINES },
     Generator {

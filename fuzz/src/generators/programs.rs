@@ -7,7 +7,7 @@
 use crate::Choices;
 
 /// The engines that take these problems.
-pub const ENGINES: &[&str] = &["testing", "narrowing", "unfolding", "fmf-fun"];
+pub const ENGINES: &[&str] = &["testing", "narrowing", "unfolding", "fmf-fun", "induction"];
 
 const PRELUDE: &str = "\
 (declare-datatype Colour ((Red) (Green) (Blue)))

@@ -18,7 +18,7 @@ mod translate;
 use tertium_terms::{Budget, Problem, Reason, Statistics, Store, TICKS_PER_MILLISECOND, Term};
 
 use self::expr::{Bank, Callee};
-pub use self::proof::{Case, Hypothesis, Instance, Name, Origin, Proof, Scheme, Statement};
+pub use self::proof::{Case, Hypothesis, Instance, Origin, Proof, Scheme, Statement};
 use self::search::{Progress, Search};
 use self::translate::{Assembler, import};
 use crate::definitions::terminating;
@@ -50,7 +50,7 @@ impl Induction {
         let mut bank = Bank::new();
         let theory = import(store, &mut bank, &self.problem, &self.earlier_lemmas)
             .ok_or(Reason::Incomplete("a goal of this size"))?;
-        if bank.signature.functions().any(|function| !bank.signature[function].is_structural) {
+        if bank.signature.functions().any(|function| !bank.signature[function].is_primitive) {
             let shown = budget.overdraw(TERMINATION_TICKS, |budget| terminating(store, &self.problem, budget));
             for function in bank.signature.functions() {
                 let info = &mut bank.signature[function];

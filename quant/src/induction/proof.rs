@@ -15,19 +15,6 @@ pub struct Proof {
     pub denial: Term,
     /// The instance of the goal, the last lemma, that contradicts them.
     pub conclusion: Instance,
-    /// The symbols that stand for quantified formulas.
-    pub names: Vec<Name>,
-}
-
-/// A symbol that abbreviates a quantified formula.
-#[derive(Clone, Debug)]
-pub struct Name {
-    /// The symbol.
-    pub symbol: Symbol,
-    /// Its parameters.
-    pub params: Vec<Term>,
-    /// The formula, which may use earlier names.
-    pub formula: Term,
 }
 
 /// A quantifier-free formula that holds for all values of its variables.
@@ -50,9 +37,9 @@ pub enum Origin {
     Definition(Symbol),
     /// It defines this new function, by a recursion that terminates.
     Auxiliary(Symbol),
-    /// It says that the formula with this name implies its instances.
+    /// This new predicate stands for a universal formula, and so implies its instances.
     Instantiation(Symbol),
-    /// It introduces new functions for a counterexample to the formula with this name.
+    /// Where this new predicate is false, new functions give a counterexample to its formula.
     Witness(Symbol),
     /// It is proved.
     Lemma(Scheme, Vec<Case>),
@@ -156,11 +143,10 @@ impl Proof {
     /// of functions made up for this proof are left out.
     pub fn lemmas(&self, store: &mut Store) -> Vec<Term> {
         let auxiliary = |statement: &Statement| match statement.origin {
-            Origin::Auxiliary(symbol) => Some(symbol),
+            Origin::Auxiliary(symbol) | Origin::Instantiation(symbol) | Origin::Witness(symbol) => Some(symbol),
             _ => None,
         };
-        let names = self.names.iter().map(|name| name.symbol);
-        let private: Set<Symbol> = self.statements.iter().filter_map(auxiliary).chain(names).collect();
+        let private: Set<Symbol> = self.statements.iter().filter_map(auxiliary).collect();
         let mut lemmas = Vec::new();
         for statement in self.statements.iter().filter(|statement| !statement.cases().is_empty()) {
             if !store.symbols_in([statement.body]).iter().any(|symbol| private.contains(symbol)) {

@@ -96,6 +96,13 @@ impl Config {
         self
     }
 
+    /// Whether the engine `induction` also enumerates equations as lemmas, as it does by default, or
+    /// only draws them from the points where proofs are stuck.
+    pub fn induction_enumerates(mut self, enumerates: bool) -> Self {
+        self.settings.options.goal_directed_lemmas_only = !enumerates;
+        self
+    }
+
     /// Runs this engine, and any others that are named this way, in place of the solver's choice.
     ///
     /// # Errors

@@ -128,6 +128,35 @@ impl Solver {
         Ok(positions.into_iter().map(|position| Term(state.owner.mark(state.assumed[position]))).collect())
     }
 
+    /// The lemmas of the proof behind the latest `Unsat` or `Proved`, as closed formulas: each after
+    /// those that it uses, and the goal last. Lemmas about functions that the prover made up are
+    /// left out.
+    ///
+    /// # Errors
+    /// If the answer was another, the assertions have changed since, or no proof can be had. Only
+    /// induction writes proofs; after another engine's answer it gets one run to find its own.
+    pub fn lemmas(&mut self) -> Result<Vec<Term>> {
+        let state = self.state.get_mut();
+        let lemmas = state.proof(|store, proof| proof.lemmas(store))?;
+        Ok(lemmas.into_iter().map(|lemma| Term(state.owner.mark(lemma))).collect())
+    }
+
+    /// That proof for a person: each lemma, its induction, and what it uses.
+    ///
+    /// # Errors
+    /// As for [`lemmas`](Self::lemmas).
+    pub fn explanation(&mut self) -> Result<String> {
+        self.state.get_mut().proof(crate::proof::explanation)
+    }
+
+    /// That proof as a quantifier-free SMT-LIB script in which every check is `unsat`.
+    ///
+    /// # Errors
+    /// As for [`lemmas`](Self::lemmas).
+    pub fn certificate(&mut self) -> Result<String> {
+        self.state.get_mut().proof(crate::proof::certificate)
+    }
+
     /// The name of the engine that answered the latest check.
     pub fn answering_engine(&self) -> Option<&'static str> {
         self.state.borrow().session.engine()

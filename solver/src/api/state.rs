@@ -4,6 +4,7 @@
 
 use std::time::Instant;
 
+use tertium_quant::induction::Proof;
 use tertium_syntax::limits::MAX_SCOPES;
 use tertium_syntax::smtlib::{Context, Printer};
 use tertium_terms::{Definition, Model, Name, Store, Term};
@@ -85,6 +86,16 @@ impl State {
             labels.iter().map(|&position| self.labelled[position].0.clone()).collect(),
             assumptions.iter().map(|position| position - self.labelled.len()).collect(),
         ))
+    }
+
+    /// After `unsat`, what `read` makes of its proof.
+    pub fn proof<T>(&mut self, read: impl FnOnce(&mut tertium_terms::Store, &Proof) -> T) -> Result<T> {
+        let cause = match self.session.verdict() {
+            Some(crate::core::Verdict::Unsat) => "the engine that answered writes none, and induction found none",
+            _ => "the latest answer is not unsat",
+        };
+        let missing = || Error::new(ErrorKind::State, format!("there is no proof: {cause}"));
+        self.session.proof().map(|(store, proof)| read(store, proof)).ok_or_else(missing)
     }
 
     /// The problem with `assumptions` as a script, after the pass of this name.

@@ -8,6 +8,7 @@ mod features;
 mod incremental;
 mod inline;
 mod judge;
+mod lemmas;
 mod minimise;
 mod pass;
 mod pipeline;

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use tertium_quant::induction::Proof;
 use tertium_quant::{Engine, Outcome};
 use tertium_terms::{Budget, Model, Reason, Statistics, Store, TICKS_PER_MILLISECOND};
 
@@ -58,6 +59,8 @@ pub(super) struct Conclusion {
     pub model: Option<Model>,
     /// After `unsat`, the positions of the assumptions that suffice for it, once they are known.
     pub core: Option<Vec<usize>>,
+    /// After `unsat`, the proof, if the engine that answered writes one.
+    pub proof: Option<Proof>,
     /// The engine that answered.
     pub engine: Option<&'static str>,
     pub statistics: Statistics,
@@ -69,6 +72,7 @@ impl Conclusion {
             verdict: Verdict::Unknown(reason),
             model: None,
             core: None,
+            proof: None,
             engine: None,
             statistics: Statistics::default(),
         }
@@ -278,6 +282,7 @@ impl Lane {
         };
         let Some(objection) = objection else {
             self.conclusion.model.take_if(|_| answer == Verdict::Unsat);
+            self.conclusion.proof = runner.engine.take_proof();
             (self.conclusion.verdict, self.conclusion.engine) = (answer, Some(name));
             return false;
         };

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use tertium_quant::induction::Proof;
 use tertium_quant::recursive::translate;
 use tertium_terms::{
     Budget, Definition, EvalError, Evaluator, Limits, Model, Problem, Reason, Statistics, Store, TICKS_PER_MILLISECOND,
@@ -14,6 +15,7 @@ use tertium_terms::{
 };
 
 use super::incremental::Incremental;
+use super::lemmas::Lemmas;
 use super::minimise::minimise;
 use super::pipeline::{Pipeline, pass_names};
 use super::schedule::TRANSLATION;
@@ -26,6 +28,9 @@ const VALUE_TICKS: u64 = 5000 * TICKS_PER_MILLISECOND;
 const CORE_ATTEMPT_TICKS: u64 = 5 * TICKS_PER_MILLISECOND;
 /// The most work for shrinking one core.
 const CORE_TICKS: u64 = 1000 * TICKS_PER_MILLISECOND;
+
+/// The most work for finding a proof after an engine that writes none has answered.
+const PROOF_TICKS: u64 = 5000 * TICKS_PER_MILLISECOND;
 
 /// The sizes of the stack's parts at a `push`.
 #[derive(Clone, Copy)]
@@ -51,6 +56,7 @@ pub(crate) struct Session {
     global_definitions: Vec<Definition>,
     scopes: Vec<Scope>,
     incremental: Incremental,
+    lemmas: Lemmas,
     latest: Option<Latest>,
     statistics: Statistics,
     interrupt: Arc<AtomicBool>,
@@ -106,6 +112,7 @@ impl Session {
         self.problem.assertions.truncate(scope.assertions);
         let mut removed = self.problem.definitions.split_off(scope.definitions);
         self.incremental.shrink_to(self.scopes.len(), scope, &removed);
+        self.lemmas.forget(&self.store, &removed);
         removed.retain(|definition| self.global_definitions.iter().any(|global| global.symbol == definition.symbol));
         self.problem.definitions.extend(removed);
     }
@@ -140,7 +147,12 @@ impl Session {
     /// assertions in a core, pass them here instead of asserting them.
     pub fn check(&mut self, assumptions: &[Term]) -> Verdict {
         let mut budget = self.budget(u64::MAX);
+        self.settings.options.lemmas = self.lemmas.all().to_vec();
         let conclusion = self.solve(assumptions, &mut budget);
+        if let Some(proof) = &conclusion.proof {
+            let lemmas = proof.lemmas(&mut self.store);
+            self.lemmas.keep(&mut self.store, lemmas);
+        }
         self.interrupt.store(false, Ordering::Relaxed);
         self.statistics.merge(&conclusion.statistics);
         self.statistics.add("checks", 1);
@@ -204,6 +216,18 @@ impl Session {
         latest.conclusion.core = Some(core.clone());
         self.latest = Some(latest);
         Some(core)
+    }
+
+    /// After `unsat`, its proof, with the store for printing it. If the engine that answered writes
+    /// no proofs, induction is asked for one, and may fail.
+    pub fn proof(&mut self) -> Option<(&mut Store, &Proof)> {
+        let mut latest = self.latest.take_if(|latest| latest.conclusion.verdict == Verdict::Unsat)?;
+        if latest.conclusion.proof.is_none() {
+            let chosen = std::mem::replace(&mut self.settings.engines, vec!["induction"]);
+            latest.conclusion.proof = self.solve(&latest.assumptions, &mut self.budget(PROOF_TICKS)).proof;
+            self.settings.engines = chosen;
+        }
+        Some((&mut self.store, self.latest.insert(latest).conclusion.proof.as_ref()?))
     }
 
     /// The counters of all checks so far.

@@ -78,7 +78,7 @@ fn first_fit(
 fn binary_templates(bank: &mut Bank, call: Expr, x: Expr, y: Expr) -> Exprs {
     if bank.sort(call) == Sort::BOOL {
         let mut relations: Exprs =
-            [Expr::TRUE, bank.equal(x, y), bank.at_most(x, y, 0), bank.at_most(y, x, 0)].into_iter().collect();
+            [Expr::TRUE, bank.at_most(x, y, 1), bank.at_most(y, x, 1), bank.equal(x, y)].into_iter().collect();
         relations.extend(bank.negate_all(&relations));
         relations.sort_by_key(|relation| relation.as_bool().is_none());
         relations

@@ -76,6 +76,10 @@ pub struct FunctionInfo {
     pub is_mutual: bool,
     /// Whether every recursive call takes a constructor off some argument.
     pub is_structural: bool,
+    /// Whether one and the same argument loses a constructor in every recursive call.
+    pub is_primitive: bool,
+    /// Whether it computes an argument of a recursive call that is not structural.
+    pub feeds_recursion: bool,
     /// Whether the recursion is known to be well founded.
     pub terminates: bool,
     pub recursive_calls: Vec<RecursiveCall>,
@@ -97,6 +101,8 @@ impl FunctionInfo {
             is_size: false,
             is_mutual: false,
             is_structural: true,
+            is_primitive: true,
+            feeds_recursion: false,
             terminates: false,
             recursive_calls: Vec::new(),
             inspected: Vec::new(),

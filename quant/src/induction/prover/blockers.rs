@@ -61,7 +61,12 @@ impl Search<'_, '_> {
         self.visited.push((expr, is_urgent));
         let operands: Exprs = bank.operands(expr).collect();
         match bank.head(expr) {
-            Head::Ite => return self.visit_test(operands[0], true, false, depth),
+            Head::Ite => {
+                let mut atoms = Vec::new();
+                collect_atoms(bank, operands[0], &mut atoms);
+                self.visit(atoms[0], false, depth);
+                return self.found.push(Blocker::Condition(atoms[0]));
+            }
             Head::Select(constructor, _) => {
                 let is_record = bank.signature[bank.signature[constructor].sort].constructors.len() == 1;
                 if !is_record || bank.is_variable(operands[0]) {
@@ -72,6 +77,8 @@ impl Search<'_, '_> {
                 let info = &bank.signature[function];
                 let is_begun = info.inspected.iter().any(|&position| bank.has_evident_shape(operands[position]));
                 let is_guard = !info.is_structural;
+                let condition = self.rewriter.open_condition(expr);
+                self.found.extend(condition.map(Blocker::Condition));
                 if let Some(test) = self.rewriter.blocking_test(expr) {
                     self.visit_test(test, is_urgent || is_begun, is_guard, depth + 1);
                 }

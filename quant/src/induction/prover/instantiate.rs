@@ -224,15 +224,20 @@ impl Hypotheses<'_> {
         instance: Exprs,
         generation: u8,
     ) -> bool {
-        let (own, member, bank) = (&self.members[self.own], &self.members[position], &mut *rewriter.bank);
+        let (own, member) = (&self.members[self.own], &self.members[position]);
         let descent = match (self.members.len(), own.case_variable(), member.case_variable()) {
             _ if branch.hypotheses.len() >= MAX_HYPOTHESES => None,
-            (1, ..) => own.descent(bank, &branch.arguments, &instance),
-            (_, Some(mine), Some(theirs)) => {
-                size_descent(bank, mine, branch.arguments[mine], instance[theirs], i64::from(position >= self.own))
-            }
+            (1, ..) => own.descent(rewriter, &branch.arguments, &instance),
+            (_, Some(mine), Some(theirs)) => size_descent(
+                rewriter.bank,
+                mine,
+                branch.arguments[mine],
+                instance[theirs],
+                i64::from(position >= self.own),
+            ),
             _ => None,
         };
+        let bank = &mut *rewriter.bank;
         // A size is worth comparing only where the goal's own recursion has led to the instance.
         let Some(descent) = descent.filter(|descent| generation == 1 || !bank.has_call(descent.condition)) else {
             return false;

@@ -4,7 +4,7 @@
 //! half-evaluated definitions. Each use of a definition or a lemma is logged as a [`Step`]; the
 //! result equals the input given the assumptions and the logged instances.
 
-use tertium_terms::{Constructor, Op, deep};
+use tertium_terms::{Constructor, Op, Sort, deep};
 
 use super::library::{Library, Rule};
 use super::linear;
@@ -197,6 +197,22 @@ impl<'a> Rewriter<'a> {
     pub fn blocking_test(&mut self, call: Expr) -> Option<Expr> {
         let Head::Call(function) = self.bank.head(call) else { return None };
         self.follow_tests(self.bank.signature[function].body?, &self.bank.arg_list(call)).err()
+    }
+
+    /// The undecided comparison that keeps a call from being replaced by its meaning.
+    pub fn open_condition(&mut self, call: Expr) -> Option<Expr> {
+        let library = self.library;
+        library.rules(self.bank.head(call)).iter().filter(|rule| rule.is_eager).find_map(|rule| {
+            let &[condition] = &rule.conditions[..] else { return None };
+            let mut bindings = Bindings::new();
+            if self.bank.head(condition) != Head::AtLeastZero || !self.bank.matches(rule.left, call, &mut bindings) {
+                return None;
+            }
+            let instance = self.bank.substitute(condition, &library[rule.known].complete(&bindings));
+            let relates_two = self.bank.polynomial(self.bank.arg(condition, 0)).terms.len() > 1;
+            Some(self.normalise(instance))
+                .filter(|open| relates_two && open.as_bool().is_none() && self.bank.sort(call) == Sort::BOOL)
+        })
     }
 
     /// Takes the whole multiples of a positive constant divisor out of a `div` or `mod`.

@@ -5,6 +5,7 @@
 
 use super::rewrite::Rewriter;
 use crate::induction::expr::{Bank, Expr, Exprs, Head, Polynomial};
+use crate::induction::translate::producer;
 
 /// The most orders that are tried for one conjecture.
 const MAX_ORDERS: usize = 6;
@@ -59,7 +60,8 @@ impl Member {
     }
 
     /// Why `instance` is smaller than `current`, both being arguments of this conjecture.
-    pub fn descent(&self, bank: &mut Bank, current: &[Expr], instance: &[Expr]) -> Option<Descent> {
+    pub fn descent(&self, rewriter: &mut Rewriter<'_>, current: &[Expr], instance: &[Expr]) -> Option<Descent> {
+        let bank = &mut *rewriter.bank;
         let total_descent = |bank: &Bank| {
             let (compared, mut gap) = (self.sized(bank), Polynomial::default());
             compared.iter().for_each(|&index| gap.add_scaled(&size_gap(bank, current[index], instance[index]), 1));
@@ -71,7 +73,17 @@ impl Member {
                 total_descent(bank)
             }
             Order::Structural(index) => size_descent(bank, index, current[index], instance[index], 1),
-            Order::TotalSize(_) => total_descent(bank),
+            Order::TotalSize(_) => total_descent(bank).or_else(|| {
+                let (compared, mut gap) = (self.sized(bank), Polynomial::constant(-1));
+                if !compared.iter().any(|&index| is_computed_by_recursion(bank, instance[index])) {
+                    return None;
+                }
+                for &index in &compared {
+                    let (before, after) = (size_call(bank, current[index]), size_call(bank, instance[index]));
+                    gap.add_scaled(&bank.difference(before, after), 1);
+                }
+                Some(Descent { compared, condition: bank.at_least_zero(gap) })
+            }),
             Order::Measure(measure) => {
                 let (before, after) = (bank.substitute(measure, current), bank.substitute(measure, instance));
                 let conditions = [bank.at_most(Expr::ZERO, before, 0), bank.at_most(after, before, 1)];
@@ -82,12 +94,14 @@ impl Member {
                 let (now, then) = (bank.substitute(call, current), bank.substitute(call, instance));
                 let mut ways = Exprs::new();
                 for (path, args) in recursive_calls(bank, now) {
-                    if args[..] == *bank.args(then) {
-                        ways.push(bank.and(&path));
+                    let pairs = args.into_iter().zip(rewriter.bank.arg_list(then));
+                    let equations: Exprs = pairs.map(|(arg, value)| rewriter.bank.equal(arg, value)).collect();
+                    if equations.iter().all(|&equation| rewriter.normalise(equation) == Expr::TRUE) {
+                        ways.push(rewriter.bank.and(&[&path[..], &equations[..]].concat()));
                     }
                 }
-                let condition = bank.or(&ways);
-                conditional_descent(bank, call, &[condition])
+                let condition = rewriter.bank.or(&ways);
+                conditional_descent(rewriter.bank, call, &[condition])
             }
         }
     }
@@ -163,13 +177,25 @@ fn smaller_parts(bank: &mut Bank, value: Expr) -> Exprs {
 pub fn size_descent(bank: &mut Bank, index: usize, current: Expr, smaller: Expr, gap: i64) -> Option<Descent> {
     let condition = if is_at_least(&size_gap(bank, current, smaller), gap) {
         Expr::TRUE
-    } else if bank.has_call(smaller) && bank.has_evident_shape(current) && !bank.occurs(current, smaller) {
+    } else if is_computed_by_recursion(bank, smaller)
+        && bank.has_evident_shape(current)
+        && !bank.occurs(current, smaller)
+    {
         let (before, after) = (size_call(bank, current), size_call(bank, smaller));
         bank.at_most(after, before, gap)
     } else {
         Expr::FALSE
     };
     (condition != Expr::FALSE).then(|| Descent { compared: vec![index], condition })
+}
+
+/// Whether a value looks like the argument of a recursive call that is not structural. Comparing
+/// the sizes of other values would only clutter the branch.
+fn is_computed_by_recursion(bank: &Bank, value: Expr) -> bool {
+    match bank.head(value) {
+        Head::Construct(_) | Head::Sum => bank.operands(value).any(|part| is_computed_by_recursion(bank, part)),
+        _ => producer(bank, value).is_some_and(|function| bank.signature[function].feeds_recursion),
+    }
 }
 
 fn size_call(bank: &mut Bank, value: Expr) -> Expr {
@@ -213,7 +239,7 @@ pub fn promising_orders(bank: &mut Bank, member: &Member, literals: &[Expr], blo
         let Head::Call(function) = bank.head(call) else { continue };
         let info = &bank.signature[function];
         let is_general = bank.variables(&[call])[..] == *bank.args(call);
-        if info.terminates && !info.is_structural && !info.recursive_calls.is_empty() && is_general {
+        if info.terminates && !info.is_primitive && is_general {
             by_recursion.push(Order::Recursion(call));
         }
     }

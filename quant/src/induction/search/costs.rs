@@ -17,6 +17,8 @@ pub const GOAL: u32 = 4;
 /// The surcharge for each level of effort.
 pub const EFFORT: [u32; 3] = [0, 10, 26];
 pub const SIMULTANEOUS: u32 = 1;
+/// For a pattern that holds an instance of one with a conjectured equation.
+pub const SPECIAL_CASE: u32 = 10;
 pub const DEEPER_SYNTHESIS: u32 = 10;
 /// The largest sides of enumerated equations, in operators.
 pub const MAX_EXPLORED_SIZE: usize = 4;

@@ -78,6 +78,8 @@ pub struct Search {
     by_literals: Map<Exprs, usize>,
     snapshots: Set<Snapshot>,
     patterns: Set<Expr>,
+    /// The patterns for which an equation has been conjectured.
+    explained: Vec<Expr>,
     /// How many axioms are in the library.
     learnt_axioms: usize,
     counters: Counters,
@@ -112,6 +114,7 @@ impl Search {
             by_literals: Map::default(),
             snapshots: Set::default(),
             patterns: Set::default(),
+            explained: Vec::new(),
             learnt_axioms: 0,
             counters: Counters::default(),
         };
@@ -359,7 +362,17 @@ impl Search {
         if Rewriter::new(&mut self.bank, &self.library, &mut self.memo).normalise(pattern.call) != pattern.call {
             return;
         }
+        // The equation for a part, once proved, rewrites the whole.
+        let parts = self.bank.collect(&[pattern.call], |expr| self.bank.is_application(expr));
+        self.bank.charge((parts.len() * self.explained.len()) as u64 / 2);
+        let is_covered =
+            parts.iter().any(|&part| self.explained.iter().any(|&general| self.bank.generalises(general, part)));
+        if is_covered && !pattern.is_postponed {
+            let pattern = Pattern { is_postponed: true, ..pattern };
+            return self.agenda.push(cost + costs::SPECIAL_CASE, Task::Synthesise { plan, pattern, level });
+        }
         let candidates = self.discovery.synthesise(&mut self.bank, pattern.call, level);
+        self.explained.extend(candidates.iter().any(|candidate| candidate.penalty == 0).then_some(pattern.call));
         if level + 1 < SYNTHESIS_LEVELS.len() && candidates.iter().all(|candidate| candidate.penalty > 0) {
             self.agenda.push(cost + costs::DEEPER_SYNTHESIS, Task::Synthesise { plan, pattern, level: level + 1 });
         }

@@ -66,7 +66,7 @@ impl Assembler<'_> {
         let statement = needed.iter().position(|&position| position == root).expect("the goal is needed");
         let claim = statements[statement].at(self.store, &self.theory.constants);
         let conclusion = Instance { statement, arguments: self.theory.constants.clone() };
-        Ok(Proof { statements, denial: self.store.not(claim), conclusion, names: self.theory.names.clone() })
+        Ok(Proof { statements, denial: self.store.not(claim), conclusion })
     }
 
     fn position_of(&mut self, draft: &mut Draft, premise: Premise) -> usize {

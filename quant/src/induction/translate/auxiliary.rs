@@ -7,7 +7,7 @@
 use tertium_terms::{Constructor, Map, Op, Role, Sort, Store, Symbol, Term};
 
 use crate::induction::expr::Signature;
-use crate::induction::proof::{Case, Hypothesis, Instance, Name, Origin, Scheme, Statement};
+use crate::induction::proof::{Case, Hypothesis, Instance, Origin, Scheme, Statement};
 
 fn defining(store: &mut Store, symbol: Symbol, parameter: Term, body: Term) -> Statement {
     let call = store.apply(symbol, &[parameter]);
@@ -128,7 +128,6 @@ impl Peano {
 /// implies every instance, and it holds unless a witness says otherwise.
 #[derive(Default)]
 pub struct Namer {
-    pub names: Vec<Name>,
     pub statements: Vec<Statement>,
     cache: Map<Term, Term>,
 }
@@ -170,13 +169,8 @@ impl Namer {
                 body: store.implies(call, body),
                 origin: Origin::Instantiation(symbol),
             },
-            Statement {
-                variables: params.clone(),
-                body: store.implies(at_witness, call),
-                origin: Origin::Witness(symbol),
-            },
+            Statement { variables: params, body: store.implies(at_witness, call), origin: Origin::Witness(symbol) },
         ]);
-        self.names.push(Name { symbol, params, formula });
         call
     }
 }

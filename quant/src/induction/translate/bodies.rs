@@ -86,6 +86,21 @@ fn analyse_body(bank: &mut Bank, function: Function, group: &[Function]) {
     let mut recursive_calls = Vec::new();
     find_recursive_calls(bank, function, body, &mut Exprs::new(), &mut recursive_calls);
     let is_structural = recursive_calls.iter().all(|call| call.args.iter().any(|&arg| is_smaller_piece(bank, arg)));
+    let shrinks = |position: usize| recursive_calls.iter().all(|call| is_smaller_piece(bank, call.args[position]));
+    let is_primitive = recursive_calls.is_empty() || (0..bank.signature[function].params.len()).any(shrinks);
+    for call in group_calls(bank, group, body) {
+        if !bank.operands(call).any(|arg| is_smaller_piece(bank, arg)) {
+            let mut computed = bank.arg_list(call);
+            computed.retain(|&mut arg| bank.signature.is_recursive(bank.sort(arg)));
+            computed
+                .into_iter()
+                .filter_map(|arg| producer(bank, arg))
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|feeder| bank.signature[feeder].feeds_recursion = true);
+        }
+    }
+    bank.signature[function].is_primitive = is_primitive;
     let mut tests = Vec::new();
     outer_tests(bank, body, &mut tests);
     let subjects = bank.collect(&tests, |atom| bank.shape_subject(atom).is_some());
@@ -93,6 +108,15 @@ fn analyse_body(bank: &mut Bank, function: Function, group: &[Function]) {
     let info = &mut bank.signature[function];
     (info.body, info.recursive_calls) = (Some(body), recursive_calls);
     (info.is_structural, info.is_mutual, info.inspected) = (is_structural, group.len() > 1, inspected);
+}
+
+/// The function whose result an expression is, or is a field of.
+pub fn producer(bank: &Bank, expr: Expr) -> Option<Function> {
+    match bank.head(expr) {
+        Head::Call(function) => Some(function),
+        Head::Select(..) => producer(bank, bank.arg(expr, 0)),
+        _ => None,
+    }
 }
 
 fn outer_tests(bank: &Bank, body: Expr, tests: &mut Vec<Expr>) {

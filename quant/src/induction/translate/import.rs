@@ -13,7 +13,7 @@ use super::bodies;
 use crate::induction::expr::{
     Bank, Callee, ConstructorInfo, Expr, Exprs, Function, FunctionInfo, Head, Kind, MAX_SIZE, SortInfo,
 };
-use crate::induction::proof::{Name, Origin, Statement};
+use crate::induction::proof::{Origin, Statement};
 
 /// `distinct` is expanded into pairs up to this many arguments.
 const MAX_DISTINCT: usize = 12;
@@ -31,7 +31,6 @@ pub struct Formula {
 pub struct Theory {
     /// The axioms and definitions, in terms of the store.
     pub statements: Vec<Statement>,
-    pub names: Vec<Name>,
     /// The position in `statements` of each function's definition.
     pub definitions: Map<Function, usize>,
     /// The statements that are no definitions, with their positions.
@@ -88,16 +87,7 @@ pub fn import(store: &mut Store, bank: &mut Bank, problem: &Problem, hints: &[Te
     let hints = hints.iter().filter_map(|&hint| importer.hint(hint)).collect();
     bodies::analyse(bank);
     let stated_goal = (goal_variables, goal);
-    Some(Theory {
-        statements,
-        names: namer.names,
-        definitions,
-        axioms,
-        goal: goal_formula,
-        stated_goal,
-        constants,
-        hints,
-    })
+    Some(Theory { statements, definitions, axioms, goal: goal_formula, stated_goal, constants, hints })
 }
 
 /// The goal's constants, the assertions that deny it, and the other assertions.

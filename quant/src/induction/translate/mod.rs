@@ -8,6 +8,6 @@ mod export;
 mod import;
 
 pub use assemble::{Assembler, Lemma};
-pub use bodies::{functions_in, reachable_functions};
+pub use bodies::{functions_in, producer, reachable_functions};
 pub use check::TheoryOracle;
 pub use import::{Formula, Theory, import};

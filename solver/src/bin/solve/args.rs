@@ -65,6 +65,14 @@ pub struct Output {
     #[arg(long, short)]
     pub model: bool,
 
+    /// Print the proof after each `unsat`: its lemmas, their inductions, and what they use
+    #[arg(long)]
+    pub explain: bool,
+
+    /// Write the proof of each `unsat` as an SMT-LIB script that other solvers can check
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
+
     /// `json` prints one object for each response; `dot` draws the model for Graphviz
     #[arg(long, default_value = "text")]
     pub format: Format,
@@ -122,6 +130,14 @@ struct Search {
     /// Run only the finite model finder for recursive functions; implies --assume-admissible
     #[arg(long)]
     fmf_fun: bool,
+
+    /// Run only induction and E-matching, with lemmas drawn from stuck proofs
+    #[arg(long)]
+    quant_ind: bool,
+
+    /// As --quant-ind, and also enumerate equations as lemmas
+    #[arg(long)]
+    conjecture_gen: bool,
 }
 
 #[derive(Debug, Args)]
@@ -225,6 +241,7 @@ impl Arguments {
             .memory_limit(limits.memory_limit.map(|limit| limit.saturating_mul(MEBIBYTE)))
             .jobs(search.jobs.into())
             .seed(search.seed)
+            .induction_enumerates(search.conjecture_gen || !search.quant_ind)
             .finite_model_based(finite.fmf_mbqi == Instances::Fmc)
             .finite_e_matching(!finite.no_e_matching)
             .finite_shared_bound(!finite.no_uf_ss_fair_monotone)
@@ -240,6 +257,9 @@ impl Arguments {
             engines.push("fmf-fun");
         } else if search.finite_model_find {
             engines.extend(["finite", "flat"]);
+        }
+        if search.quant_ind || search.conjecture_gen {
+            engines.extend(["induction", "ematch"]);
         }
         engines
     }

@@ -57,6 +57,9 @@ fn fail(error: &dyn std::error::Error, status: u8) -> ExitCode {
 fn run_files(arguments: &Arguments, config: &Config) -> io::Result<Ending> {
     let standard_input = [PathBuf::from("-")];
     let files = if arguments.files.is_empty() { &standard_input } else { &arguments.files[..] };
+    if let Some(path) = &arguments.output.certificate {
+        report::start_certificates(path, files)?;
+    }
     let (mut worst, mut solver) = (Ending::Clean, None);
     for file in files {
         drop(solver.take());

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use tertium::{Answer, Channel, Error, Language, Reason, Response, Solver};
@@ -72,6 +72,9 @@ impl<'a> Reporter<'a> {
 
     fn after_answer(&mut self, answer: &Answer, solver: &mut Solver) -> io::Result<()> {
         self.engine = solver.answering_engine();
+        if *answer == Answer::Unsat {
+            return self.proof(solver);
+        }
         let output = &self.arguments.output;
         // A Nunchaku file has no command that asks for its model.
         let wants_model = output.model || self.language == Language::Nunchaku;
@@ -90,6 +93,33 @@ impl<'a> Reporter<'a> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Prints and writes the proof, as far as the flags ask for it.
+    fn proof(&mut self, solver: &mut Solver) -> io::Result<()> {
+        let output = &self.arguments.output;
+        if !output.explain && output.certificate.is_none() {
+            return Ok(());
+        }
+        let explanation = match solver.explanation() {
+            Ok(explanation) => explanation,
+            Err(error) => {
+                self.note(&format!("note: {error}\n"));
+                return Ok(());
+            }
+        };
+        match output.format {
+            _ if !output.explain => {}
+            Format::Text => self.print(explanation)?,
+            Format::Json | Format::Dot => self.note(&explanation),
+        }
+        let (Some(path), Ok(certificate)) = (&output.certificate, solver.certificate()) else { return Ok(()) };
+        let append = || {
+            let mut file = File::options().append(true).open(path)?;
+            let separator = if file.metadata()?.len() > 0 { "\n(reset)\n" } else { "" };
+            write!(file, "{separator}{certificate}")
+        };
+        append().map_err(|cause| cannot_write(path, &cause))
     }
 
     fn hint(&self, reason: &Reason) -> Option<&'static str> {
@@ -123,13 +153,13 @@ impl<'a> Reporter<'a> {
     }
 
     fn redirect(&mut self, channel: Channel, target: &str) -> io::Result<()> {
-        let cannot_write = |cause: io::Error| io::Error::other(format!("cannot write {}: {cause}", printable(target)));
+        let refused = |cause| cannot_write(Path::new(target), &cause);
         let writer: Box<dyn Write> = match target {
             // A client that asks for this cannot parse our notes for people.
             "stdout" if channel == Channel::Diagnostic => Box::new(io::sink()),
             "stdout" => Box::new(io::stdout()),
             "stderr" => Box::new(io::stderr()),
-            path => Box::new(File::options().append(true).create(true).open(path).map_err(cannot_write)?),
+            path => Box::new(File::options().append(true).create(true).open(path).map_err(refused)?),
         };
         *if channel == Channel::Regular { &mut self.regular } else { &mut self.diagnostic } = writer;
         Ok(())
@@ -145,6 +175,19 @@ impl<'a> Reporter<'a> {
     fn note(&mut self, text: &str) {
         let _ = self.diagnostic.write_all(text.as_bytes());
     }
+}
+
+/// Empties the file that the certificates of this run are added to, unless it is one of the inputs.
+pub fn start_certificates(path: &Path, inputs: &[PathBuf]) -> io::Result<()> {
+    let target = path.canonicalize().ok();
+    if target.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == target) {
+        return Err(cannot_write(path, &io::Error::other("it is an input")));
+    }
+    File::create(path).map(drop).map_err(|cause| cannot_write(path, &cause))
+}
+
+fn cannot_write(path: &Path, cause: &io::Error) -> io::Error {
+    io::Error::other(format!("cannot write {}: {cause}", printable(&path.display().to_string())))
 }
 
 /// The error, and its line with a caret under the fault.
