@@ -32,7 +32,7 @@ impl Arith {
     }
 
     pub(super) fn assert_zero(&mut self, cx: &mut Context, form: Form, cause: Antecedent) -> Step {
-        match self.normalise(form.is_zero()) {
+        match self.normalise(form.equal_to_zero()) {
             Normal::Constant(true) => Ok(()),
             Normal::Constant(false) => Err(cx.conflict(&[cause])),
             Normal::Test(test, _) => self.assert_value(cx, test.var, test.threshold, cause),
@@ -123,7 +123,7 @@ impl Arith {
         self.atoms[id].is_split = true;
         let atom = &self.atoms[id];
         let (equal, gap) = (atom.lit, self.simplex.form_of(atom.test.var).plus_constant(&-&atom.test.threshold.real));
-        let [above, below] = [gap.clone(), gap.negated()].map(|gap| self.literal(cx, gap.is_positive(), false));
+        let [above, below] = [gap.clone(), gap.negated()].map(|gap| self.literal(cx, gap.above_zero(), false));
         cx.add_clause(&[equal, below, above]);
     }
 }

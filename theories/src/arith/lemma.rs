@@ -22,28 +22,28 @@ pub struct Constraint {
 impl Constraint {
     pub fn negated(self) -> Self {
         match self.relation {
-            Relation::NonNegative => self.form.negated().is_positive(),
-            Relation::Positive => self.form.negated().is_non_negative(),
-            Relation::Zero => self.form.is_non_zero(),
-            Relation::NonZero => self.form.is_zero(),
+            Relation::NonNegative => self.form.negated().above_zero(),
+            Relation::Positive => self.form.negated().at_least_zero(),
+            Relation::Zero => self.form.other_than_zero(),
+            Relation::NonZero => self.form.equal_to_zero(),
         }
     }
 }
 
 impl Form {
-    pub fn is_non_negative(self) -> Constraint {
+    pub fn at_least_zero(self) -> Constraint {
         Constraint { form: self, relation: Relation::NonNegative }
     }
 
-    pub fn is_positive(self) -> Constraint {
+    pub fn above_zero(self) -> Constraint {
         Constraint { form: self, relation: Relation::Positive }
     }
 
-    pub fn is_zero(self) -> Constraint {
+    pub fn equal_to_zero(self) -> Constraint {
         Constraint { form: self, relation: Relation::Zero }
     }
 
-    pub fn is_non_zero(self) -> Constraint {
+    pub fn other_than_zero(self) -> Constraint {
         Constraint { form: self, relation: Relation::NonZero }
     }
 }

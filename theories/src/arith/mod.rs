@@ -34,6 +34,7 @@ use form::Form;
 use integer::Integers;
 pub use ite::lift_ites;
 use lemma::Lemma;
+use linearise::Span;
 use nonlinear::{Nonlinear, Verdict};
 use queue::VarQueue;
 use simplex::{BoundId, Feasibility, Simplex};
@@ -61,6 +62,8 @@ pub struct Arith {
     forms: Map<Term, Form>,
     /// The quotient and remainder of each dividend and divisor.
     divisions: Map<(Term, Term), [Form; 2]>,
+    /// The if-then-elses whose branches differ only by numbers.
+    spans: Map<Term, Span>,
     shared: Vec<(Term, Form)>,
     integers: Integers,
     nonlinear: Nonlinear,
@@ -107,7 +110,9 @@ impl Arith {
                 return Ok(());
             }
             integer::Step::Branch(first) => {
-                self.literal(cx, first, true);
+                // The atom may exist with one polarity that is never reported. The tautology asks for both.
+                let lit = self.literal(cx, first, true);
+                cx.add_clause(&[lit, !lit]);
                 return Ok(());
             }
         }
@@ -116,7 +121,8 @@ impl Arith {
             if !self.respect_disequalities(cx) {
                 return Ok(());
             }
-            match self.nonlinear.check(&mut self.simplex, cx.budget)? {
+            // A solver that preprocesses has the problem to itself, so nothing is gained by giving up early.
+            match self.nonlinear.check(&mut self.simplex, cx.state.options.preprocess, cx.budget)? {
                 Verdict::Consistent => {}
                 Verdict::GaveUp => self.has_wrong_product = true,
                 Verdict::Lemmas(lemmas) => {

@@ -78,17 +78,11 @@ impl BitVec {
             BvOp::Or => circuit.bitwise(&first, &last, |circuit, a, b| circuit.or(&[a, b])),
             BvOp::Xor => circuit.bitwise(&first, &last, Circuit::xor),
             BvOp::Add => circuit.add(&first, &last, Lit::FALSE),
-            BvOp::Lshr => circuit.shift_down(&first, &last, Lit::FALSE),
-            BvOp::Ashr => circuit.shift_down(&first, &last, sign),
-            BvOp::Shl => {
-                let reversed: Word = first.into_iter().rev().collect();
-                circuit.shift_down(&reversed, &last, Lit::FALSE).into_iter().rev().collect()
-            }
             BvOp::Concat => [last, first].concat(),
             BvOp::Extract(high, low) => first[low as usize..=high as usize].to_vec(),
             BvOp::SignExtend(extra) => first.into_iter().chain((0..extra).map(|_| sign)).collect(),
-            BvOp::Mul | BvOp::Udiv | BvOp::Urem => {
-                self.postponed.push(term);
+            BvOp::Mul | BvOp::Udiv | BvOp::Urem | BvOp::Shl | BvOp::Lshr | BvOp::Ashr => {
+                self.postponed.push((op, term));
                 self.fresh_word(cx, term)
             }
             BvOp::Ult | BvOp::Slt | BvOp::ToNat | BvOp::FromInt(_) => {
@@ -97,31 +91,64 @@ impl BitVec {
         }
     }
 
-    /// Ties the bits of a postponed term to its circuit. After an interruption, the gates built so
-    /// far are found again.
-    pub(super) fn blast_postponed(&mut self, cx: &mut Context, term: Term) -> Result<(), Exhausted> {
-        let [mut left, mut right] = [0, 1].map(|side| self.blast(cx, cx.store.arg(term, side)));
-        let (op, mut result, mut remainder) = (cx.store.op(term), vec![Lit::FALSE; left.len()], Word::new());
-        if op == Op::Bv(BvOp::Mul) && cx.store.is_constant(cx.store.arg(term, 1)) {
-            std::mem::swap(&mut left, &mut right);
-        }
-        for row in 0..left.len() {
-            let gates = self.gates.len();
-            if op == Op::Bv(BvOp::Mul) {
-                self.circuit(cx).add_partial_product(&mut result, &right, left[row], row);
-            } else {
-                let position = left.len() - 1 - row;
-                result[position] = self.circuit(cx).divide_step(&mut remainder, left[position], &right);
-            }
-            if self.gates.len() > gates {
-                cx.budget.spend(0)?;
-            }
-        }
-        for (&bit, computed) in self.words[&term].iter().zip(if op == Op::Bv(BvOp::Urem) { remainder } else { result })
-        {
+    /// Ties the bits of a postponed term to its circuit.
+    pub(super) fn blast_postponed(&mut self, cx: &mut Context, op: BvOp, term: Term) -> Result<(), Exhausted> {
+        let [left, right] = [0, 1].map(|side| self.blast(cx, cx.store.arg(term, side)));
+        let reversed = |word: Word| word.into_iter().rev().collect::<Word>();
+        let computed = match op {
+            BvOp::Mul if cx.store.is_constant(cx.store.arg(term, 1)) => self.multiply(cx, &right, &left)?,
+            BvOp::Mul => self.multiply(cx, &left, &right)?,
+            BvOp::Udiv => self.divide(cx, &left, &right)?.0,
+            BvOp::Urem => self.divide(cx, &left, &right)?.1,
+            BvOp::Shl => reversed(self.shift_down(cx, reversed(left), &right, Lit::FALSE)?),
+            BvOp::Lshr => self.shift_down(cx, left, &right, Lit::FALSE)?,
+            _ => self.shift_down(cx, left.clone(), &right, left[left.len() - 1])?,
+        };
+        for (&bit, computed) in self.words[&term].iter().zip(computed) {
             cx.add_clause(&[!bit, computed]);
             cx.add_clause(&[bit, !computed]);
         }
         Ok(())
+    }
+
+    /// Builds one row of a large circuit. Only a row with new gates can be the last before an
+    /// interruption, so the next attempt finds the earlier rows again and gets further.
+    fn row<'c, T>(
+        &mut self,
+        cx: &mut Context<'c>,
+        build: impl FnOnce(&mut Circuit<Context<'c>>) -> T,
+    ) -> Result<T, Exhausted> {
+        let gates = self.gates.len();
+        let row = build(&mut self.circuit(cx));
+        if self.gates.len() > gates {
+            cx.budget.spend(0)?;
+        }
+        Ok(row)
+    }
+
+    fn multiply(&mut self, cx: &mut Context, left: &[Lit], right: &[Lit]) -> Result<Word, Exhausted> {
+        let mut product = vec![Lit::FALSE; left.len()];
+        for (position, &bit) in left.iter().enumerate() {
+            self.row(cx, |circuit| circuit.add_partial_product(&mut product, right, bit, position))?;
+        }
+        Ok(product)
+    }
+
+    /// The quotient and the remainder.
+    fn divide(&mut self, cx: &mut Context, dividend: &[Lit], divisor: &[Lit]) -> Result<(Word, Word), Exhausted> {
+        let (mut quotient, mut remainder) = (dividend.to_vec(), Word::new());
+        for bit in quotient.iter_mut().rev() {
+            *bit = self.row(cx, |circuit| circuit.divide_step(&mut remainder, *bit, divisor))?;
+        }
+        Ok((quotient, remainder))
+    }
+
+    fn shift_down(&mut self, cx: &mut Context, mut word: Word, amount: &[Lit], fill: Lit) -> Result<Word, Exhausted> {
+        let (near, far) = amount.split_at(word.len().next_power_of_two().trailing_zeros() as usize);
+        for (stage, &test) in near.iter().enumerate() {
+            word = self.row(cx, |circuit| circuit.shift_down(&word, test, 1 << stage, fill))?;
+        }
+        let is_too_far = self.circuit(cx).or(far);
+        self.row(cx, |circuit| circuit.shift_down(&word, is_too_far, word.len(), fill))
     }
 }

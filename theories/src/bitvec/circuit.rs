@@ -160,15 +160,9 @@ impl<S: Sink> Circuit<'_, S> {
         fits
     }
 
-    /// Shifts towards the least significant bit, filling with `fill`.
-    pub fn shift_down(&mut self, word: &[Lit], amount: &[Lit], fill: Lit) -> Word {
-        let stages = word.len().next_power_of_two().trailing_zeros() as usize;
-        let mut word = word.to_vec();
-        for (stage, &test) in amount[..stages].iter().enumerate() {
-            let source = |position: usize| word.get(position + (1 << stage)).copied().unwrap_or(fill);
-            word = (0..word.len()).map(|position| self.select(test, source(position), word[position])).collect();
-        }
-        let is_too_far = self.or(&amount[stages..]);
-        word.into_iter().map(|bit| self.select(is_too_far, fill, bit)).collect()
+    /// One stage of a shifter: if `test` holds, moves the bits down by `distance` and fills with `fill`.
+    pub fn shift_down(&mut self, word: &[Lit], test: Lit, distance: usize, fill: Lit) -> Word {
+        let source = |position: usize| word.get(position + distance).copied().unwrap_or(fill);
+        (0..word.len()).map(|position| self.select(test, source(position), word[position])).collect()
     }
 }

@@ -1,9 +1,9 @@
-//! Bit-vectors, by bit-blasting into the SAT solver. Complete.
+//! Bit-vectors, by bit-blasting into the SAT solver. Complete, except for conversions of very wide words.
 //!
 //! Cheap operators become circuits when they are registered. Three things wait for a full
-//! assignment, since many problems are decided without them: multipliers and dividers, which are
-//! built once their values are wrong; the equalities of the e-graph, likewise; and the bit-level
-//! meaning of the conversions to and from integers.
+//! assignment, since many problems are decided without them: multipliers, dividers and shifters,
+//! which are built once their values are wrong; the equalities of the e-graph, likewise; and the
+//! bit-level meaning of the conversions to and from integers.
 
 mod blast;
 mod circuit;
@@ -18,6 +18,8 @@ use crate::{Antecedent, Context, Step};
 use circuit::{Gates, Word};
 
 const TICKS_PER_VALUE: u64 = 30;
+/// The definition of a conversion takes space quadratic in its width, so a wider one gets none.
+const WIDEST_CONVERSION: u32 = 2048;
 
 /// The solver for bit-vectors.
 #[derive(Default)]
@@ -25,10 +27,11 @@ pub struct BitVec {
     words: Map<Term, Word>,
     gates: Gates,
     fresh_words: u64,
-    /// Products, quotients and remainders whose bits are not constrained yet.
-    postponed: Vec<Term>,
+    /// Products, quotients, remainders and shifts whose bits are not constrained yet.
+    postponed: Vec<(BvOp, Term)>,
     /// `ToNat` and `FromInt` terms that are not defined yet.
     conversions: Vec<Term>,
+    has_undefined_conversion: bool,
     /// The arguments of `ToNat`.
     converted: Set<Term>,
     /// Equations and unsigned comparisons that arithmetic has not been told of.
@@ -78,19 +81,40 @@ impl BitVec {
         });
     }
 
-    /// Builds the circuit of each postponed term whose value is wrong.
+    /// The literals that are the values of a costly operation's arguments, and of the operation.
+    fn operand_values(&self, cx: &mut Context, term: Term) -> [Term; 3] {
+        cx.budget.charge(4 * TICKS_PER_VALUE + self.words[&term].len() as u64);
+        [cx.store.arg(term, 0), cx.store.arg(term, 1), term].map(|part| {
+            let value = self.word_value(cx.search(), part).expect("the term is blasted");
+            cx.store.bitvec(self.words[&part].len() as u32, &value)
+        })
+    }
+
+    /// Builds the circuit of each postponed term whose value is wrong. Two such terms with equal
+    /// arguments are also made congruent, which their circuits would take very long to show.
     fn enforce_postponed(&mut self, cx: &mut Context) -> Step {
-        for position in (0..self.postponed.len()).rev() {
-            cx.budget.charge(4 * TICKS_PER_VALUE);
-            let term = self.postponed[position];
-            let [left, right, actual] = [cx.store.arg(term, 0), cx.store.arg(term, 1), term].map(|part| {
-                let value = self.word_value(cx.search(), part).expect("the term is blasted");
-                cx.store.bitvec(self.words[&part].len() as u32, &value)
-            });
-            if !matches!(cx.store.op(term), Op::Bv(op) if cx.store.fold_bitvec(op, &[left, right]) == Some(actual)) {
-                self.blast_postponed(cx, term)?;
-                self.postponed.remove(position);
+        let mut points: Map<(BvOp, Term, Term), Term> = Map::default();
+        let mut wrong = Vec::new();
+        for (position, (op, term)) in self.postponed.clone().into_iter().enumerate() {
+            let [left, right, actual] = self.operand_values(cx, term);
+            if cx.store.fold_bitvec(op, &[left, right]) != Some(actual) {
+                wrong.push(position);
             }
+            if let Some(other) = points.insert((op, left, right), term) {
+                let pairs = [0, 1].map(|side| [term, other].map(|operation| cx.store.arg(operation, side)));
+                let [left, right, result] = [pairs[0], pairs[1], [term, other]].map(|pair| {
+                    let [first, second] = pair.map(|part| self.blast(cx, part));
+                    self.circuit(cx).equal(&first, &second)
+                });
+                if cx.value(result) != Some(true) {
+                    cx.add_clause(&[!left, !right, result]);
+                }
+            }
+        }
+        for position in wrong.into_iter().rev() {
+            let (op, term) = self.postponed[position];
+            self.blast_postponed(cx, op, term)?;
+            self.postponed.remove(position);
         }
         Ok(())
     }
@@ -136,8 +160,14 @@ impl TheorySolver for BitVec {
             return Ok(());
         }
         for term in std::mem::take(&mut self.conversions) {
-            let definition = conversion::definition(cx.store, term);
-            cx.add_axiom(definition);
+            let width =
+                [term, cx.store.arg(term, 0)].into_iter().find_map(|side| cx.store.bit_width(cx.store.sort(side)));
+            if width > Some(WIDEST_CONVERSION) {
+                self.has_undefined_conversion = true;
+            } else {
+                let definition = conversion::definition(cx.store, term);
+                cx.add_axiom(definition);
+            }
         }
         self.enforce_postponed(cx)
     }
@@ -158,7 +188,7 @@ impl TheorySolver for BitVec {
     }
 
     fn incompleteness(&self) -> Option<&'static str> {
-        None
+        self.has_undefined_conversion.then_some("conversions of very wide bit-vectors")
     }
 
     fn report(&self, statistics: &mut Statistics) {

@@ -52,7 +52,7 @@ pub fn gomory(simplex: &mut Simplex, var: Var) -> Option<Lemma> {
         cut = cut.plus_scaled(&(weight * away), &simplex.form_of(*other).plus_constant(&-&bound.value.real));
         premises.push(bound.id);
     }
-    is_modest(&cut).then(|| Lemma::consequence(premises, cut.is_non_negative()))
+    is_modest(&cut).then(|| Lemma::consequence(premises, cut.at_least_zero()))
 }
 
 /// A sum with whole coefficients that is fractional on the whole face where the current point lies,

@@ -44,6 +44,8 @@ pub struct Integers {
     refutations: usize,
     /// The rounds to let pass before the next search.
     pause: usize,
+    /// The cost of the last search, if it was interrupted.
+    lost_ticks: u64,
     pub rounds: u64,
 }
 
@@ -55,7 +57,7 @@ impl Integers {
         self.rounds += 1;
         let mut direction = None;
         if self.pause == 0 {
-            match region::search(simplex, &fractional, SEARCH_NODES * (1 + self.failures), budget)? {
+            match self.search(simplex, &fractional, budget)? {
                 Search::Open(parameter) => direction = parameter,
                 Search::Found => {
                     self.refutations /= 2;
@@ -86,9 +88,18 @@ impl Integers {
         let sum = direction.unwrap_or_else(|| Form::var(var));
         let mut value = Delta::default();
         sum.summands.iter().for_each(|(var, weight)| value.add_product(weight, &simplex.value(*var)));
-        let above = sum.plus_constant(&-value.ceil()).is_non_negative();
+        let above = sum.plus_constant(&-value.ceil()).at_least_zero();
         // Going towards zero first keeps an unbounded search from drifting away.
         Ok(Step::Branch(if value.real.is_negative() { above } else { above.negated() }))
+    }
+
+    /// A search cannot be resumed, so after an interruption it may overdraw twice the ticks that were lost.
+    fn search(&mut self, simplex: &mut Simplex, fractional: &[Var], budget: &mut Budget) -> Result<Search, Exhausted> {
+        let (start, ticks) = (budget.spent(), budget.remaining().max(self.lost_ticks.saturating_mul(2)));
+        let nodes = SEARCH_NODES * (1 + self.failures);
+        let outcome = budget.overdraw(ticks, |budget| region::search(simplex, fractional, nodes, budget));
+        self.lost_ticks = if outcome.is_err() { budget.spent() - start } else { 0 };
+        outcome
     }
 
     fn succeed(&mut self, step: Step) -> Step {

@@ -14,6 +14,9 @@ use crate::arith::simplex::{BoundId, Feasibility, Side, Simplex};
 
 const TICKS_PER_CONSTRAINT: u64 = 60;
 const TICKS_PER_NODE: u64 = 30;
+/// A region with more variables starts near the current values, to save pivots. A smaller one
+/// starts at zero, which gives smaller values.
+const LARGEST_COLD_START: usize = 200;
 
 pub enum Search {
     /// The main simplex now has whole values.
@@ -39,6 +42,7 @@ struct Region {
     /// What each local bound rests on. Those of branches come after these.
     supports: Vec<Support>,
     nodes_left: usize,
+    starts_warm: bool,
 }
 
 /// Looks for whole values with at most `nodes` branchings. The main simplex must be feasible.
@@ -60,6 +64,7 @@ pub fn search(main: &mut Simplex, fractional: &[Var], nodes: usize, budget: &mut
         locals: Map::default(),
         supports: Vec::new(),
         nodes_left: nodes,
+        starts_warm: members.len() > LARGEST_COLD_START,
     };
     for var in inequalities {
         if let Some(conflict) = region.restate(main, var, budget)? {
@@ -120,7 +125,12 @@ impl Region {
     fn local(&mut self, main: &Simplex, parameter: Var) -> Var {
         *self.locals.entry(parameter).or_insert_with(|| {
             let is_integer = parameter.index() >= main.var_count() || main.is_integer(parameter);
-            self.simplex.add_var(is_integer)
+            let local = self.simplex.add_var(is_integer);
+            if self.starts_warm {
+                let value = main.evaluate(&self.lattice.over_structural(&Form::var(parameter)));
+                self.simplex.shift(local, &if is_integer { round(&value) } else { value }.into());
+            }
+            local
         })
     }
 

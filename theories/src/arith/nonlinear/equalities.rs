@@ -44,7 +44,7 @@ impl Nonlinear {
                 let Some((unknown, weight)) = relation.summands.iter().find(|(factors, _)| factors.len() > 1) else {
                     let form = linear_form(simplex, &relation);
                     if !simplex.evaluate(&form).is_zero() {
-                        lemmas.push(Lemma::consequence(relation.premises, form.is_zero()));
+                        lemmas.push(Lemma::consequence(relation.premises, form.equal_to_zero()));
                     }
                     break;
                 };

@@ -38,7 +38,7 @@ impl Product {
     fn check_signs(&self, simplex: &Simplex, lemmas: &mut Vec<Lemma>) -> bool {
         let [left, right, result] = [&self.left, &self.right, &self.result].map(|form| simplex.evaluate(form));
         if self.left == self.right && result.is_negative() {
-            lemmas.push(Lemma::implication([], self.result.clone().is_non_negative()));
+            lemmas.push(Lemma::implication([], self.result.clone().at_least_zero()));
             return true;
         }
         let before = lemmas.len();
@@ -48,9 +48,9 @@ impl Product {
                 let factors = || [self.left.clone().scaled(left_sign), self.right.clone().scaled(right_sign)];
                 let product = || self.result.clone().scaled(&sign);
                 if (&result * &sign).is_negative() {
-                    lemmas.push(Lemma::implication(factors().map(Form::is_non_negative), product().is_non_negative()));
+                    lemmas.push(Lemma::implication(factors().map(Form::at_least_zero), product().at_least_zero()));
                 } else if result.is_zero() && !left.is_zero() && !right.is_zero() {
-                    lemmas.push(Lemma::implication(factors().map(Form::is_positive), product().is_positive()));
+                    lemmas.push(Lemma::implication(factors().map(Form::above_zero), product().above_zero()));
                 }
             }
         }
@@ -130,7 +130,7 @@ fn compare_magnitudes(simplex: &Simplex, small: &Product, large: &Product) -> Op
     let small_result = small.result.clone().scaled(&(sign(&small.left) * sign(&small.right)));
     let gap = large.result.clone().scaled(&(sign(left) * sign(right))).minus(&small_result);
     let is_broken = simplex.evaluate(&gap).is_negative();
-    is_broken.then(|| Lemma::implication(conditions.map(Form::is_non_negative), gap.is_non_negative()))
+    is_broken.then(|| Lemma::implication(conditions.map(Form::at_least_zero), gap.at_least_zero()))
 }
 
 /// Tangent planes at the corners of the coarsest grid cell that excludes the current values.
@@ -176,7 +176,7 @@ impl Nonlinear {
                     Form::collect(summands, Rational::ZERO)
                 });
             let broken = squares.find(|square| simplex.evaluate(square).is_negative())?;
-            Some(Lemma::implication([], broken.is_non_negative()))
+            Some(Lemma::implication([], broken.at_least_zero()))
         };
         self.monomials.iter().filter_map(complete).collect()
     }

@@ -21,8 +21,10 @@ const MOST_SUMMANDS: usize = 100;
 const HIGHEST_DEGREE: usize = 12;
 /// A round of tangent lemmas, which can go on for ever, counts as this many other rounds.
 const TANGENT_EFFORT: usize = 8;
-/// The rounds before giving up for the first time.
-const FIRST_PATIENCE: usize = 1600;
+/// The rounds before giving up when no other method is waiting.
+const FULL_PATIENCE: usize = 8000;
+/// The same when one is, for the first time.
+const FIRST_PATIENCE: usize = 800;
 /// The same for later times: the caller has then shown that it has other means.
 const LATER_PATIENCE: usize = 40;
 
@@ -146,7 +148,7 @@ impl Nonlinear {
 
     /// Judges the values of the simplex, which are feasible, whole where they must be, and rational.
     /// They may change, but keep those properties.
-    pub fn check(&mut self, simplex: &mut Simplex, budget: &mut Budget) -> Result<Verdict, Exhausted> {
+    pub fn check(&mut self, simplex: &mut Simplex, is_alone: bool, budget: &mut Budget) -> Result<Verdict, Exhausted> {
         const TICKS_PER_PRODUCT: u64 = 10;
         budget.charge(TICKS_PER_PRODUCT * self.products.len() as u64);
         let is_wrong = |product: &&Product| {
@@ -167,7 +169,12 @@ impl Nonlinear {
             self.effort = 0;
             return Ok(Verdict::Consistent);
         }
-        if found.is_empty() || self.effort > if self.has_given_up { LATER_PATIENCE } else { FIRST_PATIENCE } {
+        let patience = match (is_alone, self.has_given_up) {
+            (true, _) => FULL_PATIENCE,
+            (false, false) => FIRST_PATIENCE,
+            (false, true) => LATER_PATIENCE,
+        };
+        if found.is_empty() || self.effort > patience {
             (self.effort, self.has_given_up) = (0, true);
             return Ok(Verdict::GaveUp);
         }
@@ -199,6 +206,6 @@ fn name(simplex: &mut Simplex, form: &Form, axioms: &mut Vec<Lemma>) -> Form {
     let is_whole = |(var, weight): &(Var, Rational)| simplex.is_integer(*var) && weight.is_integer();
     let is_integer = form.constant.is_integer() && form.summands.iter().all(is_whole);
     let name = Form::var(simplex.add_var(is_integer));
-    axioms.push(Lemma::implication([], name.minus(form).is_zero()));
+    axioms.push(Lemma::implication([], name.minus(form).equal_to_zero()));
     name
 }
