@@ -64,6 +64,12 @@ pub(super) const ENGINES: &[Entry] = &[
         make: |problem, _| Box::new(EMatching::new(problem, Strategy::default())),
     },
     Entry {
+        name: "ematch",
+        view: View::Axioms,
+        share: |problem| if problem.quantifiers && !problem.is_interpreted() { 15 } else { 0 },
+        make: |problem, _| Box::new(EMatching::with_macros(problem, Strategy::adventurous())),
+    },
+    Entry {
         name: "finite",
         view: View::Axioms,
         share: |problem| match problem.quantifiers && !problem.definitions {
