@@ -137,6 +137,34 @@ pub fn cardinalities(choices: &mut Choices<'_>) -> String {
     script.replace("(check-sat)", &format!("(assert {constraint})\n(check-sat)"))
 }
 
+/// Sorts whose size depends on that of `U`: sets, streams, and arrays with constants.
+const CONTAINERS: Fragment = Fragment {
+    declarations: "(declare-codatatypes ((Stream 0)) (((more (head U) (tail Stream)))))
+        (declare-const stream Stream)
+        (declare-const other Stream)
+        (declare-const set (Set U))
+        (declare-const marks (Array U Bool))
+        (declare-fun near (U) (Set U))
+        (declare-fun pick ((Set U) Stream (Array U Bool)) U)",
+    productions: &[
+        ("Stream", "stream | other | (more $U $Stream) | (tail $Stream)"),
+        ("Set", "set | (as set.empty (Set U)) | (near $U) | (set.singleton $U) | (set.union $Set $Set)"),
+        (
+            "Marks",
+            "marks | ((as const (Array U Bool)) true) | ((as const (Array U Bool)) false) | (store $Marks $U $Bool)",
+        ),
+        ("U", "(head $Stream) | (pick $Set $Stream $Marks)"),
+        ("Bool", "(= $Stream $Stream) | (= $Set $Set) | (= $Marks $Marks) | (set.member $U $Set) | (select $Marks $U)"),
+    ],
+};
+
+/// Containers over a small sort. No reference solver takes them all, so the oracles are the model
+/// check, brute force and the other engines.
+pub fn containers(choices: &mut Choices<'_>) -> String {
+    let script = Grammar::of(&[FUNCTIONS, CONTAINERS]).quantifying(&["U"]).script(choices, 7);
+    script.replace("(check-sat)", &format!("(assert (_ fmf.card U {}))\n(check-sat)", choices.between(1, 3)))
+}
+
 /// Datatypes, arrays and integers around the sort of `FUNCTIONS`. Needs `INTEGERS`.
 const STRUCTURES: Fragment = Fragment {
     declarations: "(declare-datatypes ((Option 0) (Chain 0)) (((nothing) (just (content U))) ((end) (link (item U) (rest Chain)))))

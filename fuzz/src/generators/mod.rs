@@ -74,6 +74,7 @@ pub const GENERATORS: &[Generator] = &[
     },
     Generator { name: "first-order", generate: finite::first_order, references: &[Z3], engines: &["flat", "finite"] },
     Generator { name: "cardinalities", generate: finite::cardinalities, references: &[Z3], engines: &[] },
+    Generator { name: "finite-containers", generate: finite::containers, references: &[], engines: &["finite"] },
     Generator { name: "finite-theories", generate: finite::theories, references: &[Z3], engines: &["finite"] },
     instantiation("quantified-integers", quantifiers::integers),
     instantiation("quantified-reals", quantifiers::reals),

@@ -25,6 +25,11 @@ const MAX_CANONICAL_CELLS: usize = 48;
 const SMALL_DOMAIN: Element = 12;
 const TICKS_PER_LITERAL: u64 = 2;
 
+// The room that things take, in literals: a clause's header and watches, a variable, and a cell.
+const CLAUSE_SIZE: u64 = 5;
+const VARIABLE_SIZE: u64 = 16;
+const CELL_SIZE: u64 = 32;
+
 pub struct Cell {
     pub head: Head,
     first_arg: u32,
@@ -48,7 +53,7 @@ pub struct Encoding {
     pub cells: Vec<Cell>,
     /// The truth value that new cells of each predicate try first.
     pub phases: Vec<bool>,
-    /// The literals in all clauses so far.
+    /// The room taken so far, in literals.
     pub size: u64,
     args: Vec<Element>,
     /// A trie on the head and then the arguments. An entry is a node, at the end one more than a
@@ -232,8 +237,7 @@ impl Encoding {
     fn new_cell(&mut self, head: Head, args: &[Element], ceiling: Element) -> usize {
         self.cells.push(Cell { head, first_arg: self.args.len() as u32, ceiling, values: SmallVec::new() });
         self.args.extend_from_slice(args);
-        // A cell and its variable take about the room of this many literals.
-        self.size += 32 + args.len() as u64;
+        self.size += CELL_SIZE + args.len() as u64;
         *self.slot(head, args.iter().copied()) = self.cells.len() as u32;
         self.cells.len() - 1
     }
@@ -256,6 +260,7 @@ impl Encoding {
     fn add_value(&mut self, cell: usize) {
         let (subsort, element) = (self.result(cell), self.cells[cell].values.len() as Element);
         let takes = self.sat.new_lit();
+        self.size += VARIABLE_SIZE;
         if element < SMALL_DOMAIN || self.is_exclusive[self.cells[cell].head.index()] {
             for other in self.cells[cell].values.clone() {
                 self.add_clause(&[!takes, !other]);
@@ -286,8 +291,7 @@ impl Encoding {
     }
 
     fn add_clause(&mut self, clause: &[Lit]) {
-        // So many literals take the room of a clause's header and watches.
-        self.size += 5 + clause.len() as u64;
+        self.size += CLAUSE_SIZE + clause.len() as u64;
         self.sat.add_clause(clause);
     }
 

@@ -24,7 +24,7 @@ const TICKS_PER_INSTANCE: u64 = 80;
 const FIRST_BATCH: u64 = 16;
 const LARGEST_BATCH: u64 = 20_000;
 /// The size of the encoding, in literals of about 6 bytes, at which the search gives up.
-const MAX_SIZE: u64 = 60_000_000;
+const MAX_SIZE: u64 = 50_000_000;
 /// A generous estimate of what an instance adds to that size, with the cells that it makes.
 const SIZE_PER_INSTANCE: u64 = 40;
 /// The least that a hasty search spends on one set of bounds before it skips them.

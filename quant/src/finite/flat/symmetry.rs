@@ -10,6 +10,8 @@ use super::clause::{Atom, Clause, Clauses, Element, Head, Subsort, Tuple};
 
 /// Cells of functions join the list while their ceiling is below this. Later ones prune too little.
 const MAX_FUNCTION_CEILING: Element = 16;
+/// More constants than this are not kept apart without need: the domain would be too large.
+const MAX_APART: usize = 512;
 
 /// A cell in the list.
 pub struct OrderedCell {
@@ -80,8 +82,10 @@ pub fn herbrand_subsorts(problem: &Clauses) -> Vec<Subsort> {
     let bounded: Set<_> = problem.subsorts.iter().filter(|info| !info.is_monotonic).map(|info| info.sort).collect();
     let mut is_free: Vec<bool> =
         problem.subsorts.iter().map(|info| !info.has_equations && !bounded.contains(&info.sort)).collect();
+    let mut counts = vec![0; is_free.len()];
     for (head, result) in problem.functions() {
-        is_free[result.index()] &= problem.head(head).params.is_empty();
+        counts[result.index()] += 1;
+        is_free[result.index()] &= problem.head(head).params.is_empty() && counts[result.index()] <= MAX_APART;
     }
     (0..is_free.len()).filter(|&index| is_free[index]).map(Subsort::from_index).collect()
 }

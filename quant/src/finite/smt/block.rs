@@ -5,6 +5,10 @@ use tertium_terms::{Linear, Op, Rational, Sort, Store, Term, Terms};
 
 /// Projection of integer guards stops at this many, since each step can square their number.
 const MAX_GUARDS: usize = 64;
+/// Inner quantifiers past this many variables stay where they are, and are checked on their own.
+const MAX_PULLED_VARS: usize = 64;
+/// A body with more subterms stays whole, since each step of splitting walks it.
+const MAX_SPLIT_SIZE: usize = 20_000;
 
 /// Where a variable must lie for the body to be false. The terms mention earlier variables only.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +57,9 @@ impl Block {
     /// Blocks whose conjunction is `forall vars. body`. Universal disjuncts join their block, and
     /// conjuncts over different variables part.
     pub fn split(store: &mut Store, vars: &[Term], body: Term) -> Vec<Self> {
+        if store.subterms([body]).len() > MAX_SPLIT_SIZE {
+            return vec![Self::new(store, vars, body)];
+        }
         let mut groups: Vec<(Terms, Terms)> = Vec::new();
         let mut pending = store.conjuncts(body);
         let mut vars = vars.to_vec();
@@ -90,9 +97,6 @@ impl Block {
         groups.into_iter().map(block).collect()
     }
 }
-
-/// Inner quantifiers past this many variables stay where they are, and are checked on their own.
-const MAX_PULLED_VARS: usize = 64;
 
 /// A finite range for `var` that does not rest on the `open` variables.
 fn finite_range(store: &mut Store, var: Term, open: &[Term], literals: &[Term]) -> Option<Range> {

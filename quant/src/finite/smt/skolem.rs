@@ -1,8 +1,10 @@
 //! Skolem functions for the existential quantifiers under universal ones.
 
-use tertium_terms::{Budget, Map, Op, Role, Sort, Store, Term, Terms, deep};
+use tertium_terms::{Budget, Map, Op, Role, Sort, Store, TICKS_PER_MILLISECOND, Term, Terms, deep};
 
-const TICKS_PER_NODE: u64 = 15;
+const TICKS_PER_NODE: u64 = 30;
+/// The work on one formula, which is quadratic in the nesting of its quantifiers.
+const MOST_TICKS: u64 = 10 * TICKS_PER_MILLISECOND;
 
 /// Replaces existential variables by functions of the free variables of their quantifier.
 /// A quantifier with both polarities stays as it is.
@@ -15,29 +17,36 @@ pub struct SkolemFunctions {
 
 impl SkolemFunctions {
     /// A formula that implies `formula`, and is equivalent to it under a suitable choice of the
-    /// new functions.
+    /// new functions. The outermost quantifier is always treated; inner ones stay if the work is too much.
     pub fn skolemise(&mut self, store: &mut Store, formula: Term, budget: &mut Budget) -> Term {
-        self.at_polarity(store, formula, true, budget)
+        let (atom, positive) = store.strip_not(formula);
+        let replaced = budget.overdraw(MOST_TICKS, |budget| self.replace(store, atom, positive, budget));
+        store.signed(replaced, positive)
     }
 
     fn at_polarity(&mut self, store: &mut Store, formula: Term, positive: bool, budget: &mut Budget) -> Term {
-        if !store.has_quantifier(formula) || budget.stop_reason().is_some() {
+        if !store.has_quantifier(formula) || budget.is_exhausted() {
             return formula;
         }
         if let Some(&done) = self.done.get(&(formula, positive)) {
             return done;
         }
+        let result = deep(|| self.replace(store, formula, positive, budget));
+        self.done.insert((formula, positive), result);
+        result
+    }
+
+    fn replace(&mut self, store: &mut Store, formula: Term, positive: bool, budget: &mut Budget) -> Term {
         let op = store.op(formula);
         let mut args = store.arg_list(formula);
-        let result = match (op, positive) {
+        match (op, positive) {
             (Op::Exists(count), true) | (Op::Forall(count), false) => {
                 let size = store.subterms_where([formula], |term| store.has_var(term)).len();
-                // A stopped search leaves the rest as it is; the ticks may be overrun.
-                let _ = budget.spend(TICKS_PER_NODE * size as u64);
+                budget.charge(TICKS_PER_NODE * size as u64);
                 let free = store.free_vars(formula);
                 let terms: Terms = args[..count as usize].iter().map(|&var| self.witness(store, var, &free)).collect();
                 let body = store.instance(formula, &terms);
-                deep(|| self.at_polarity(store, body, positive, budget))
+                self.at_polarity(store, body, positive, budget)
             }
             _ => {
                 let monotonic = match op {
@@ -47,13 +56,11 @@ impl SkolemFunctions {
                     _ => 0..0,
                 };
                 for arg in &mut args[monotonic] {
-                    *arg = deep(|| self.at_polarity(store, *arg, positive != (op == Op::Not), budget));
+                    *arg = self.at_polarity(store, *arg, positive != (op == Op::Not), budget);
                 }
                 store.with_args(formula, &args)
             }
-        };
-        self.done.insert((formula, positive), result);
-        result
+        }
     }
 
     fn witness(&mut self, store: &mut Store, var: Term, free: &[Term]) -> Term {
