@@ -230,20 +230,4 @@ impl Context<'_> {
             }
         }
     }
-
-    /// Instantiates the axioms of arrays and sets, which may make more of each other relevant.
-    fn check_containers(&mut self) -> Step {
-        loop {
-            let known = self.egraph().relevant().len();
-            if self.state.features.arrays {
-                self.check_arrays()?;
-            }
-            if self.state.features.sets {
-                self.check_sets()?;
-            }
-            if self.has_progress() || self.egraph().relevant().len() == known {
-                return Ok(());
-            }
-        }
-    }
 }

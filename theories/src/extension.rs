@@ -56,7 +56,8 @@ impl View<'_> {
     }
 
     /// In `final_check`, the value of a relevant node in the candidate model. Of the numbers and
-    /// bit-vectors, only constants and active nodes have one.
+    /// bit-vectors, only constants and active nodes have one, and a write that is only read or written
+    /// on may have none.
     pub fn node_value(&mut self, node: Node) -> Option<Term> {
         let valuation = self.valuation.get_or_insert_with(|| Valuation::new(&mut self.context, self.solvers));
         valuation.get(&self.context, node)

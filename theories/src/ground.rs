@@ -4,7 +4,7 @@
 //! what was learnt stays. The terms of popped scopes stay too and cost time in every check; once
 //! they outweigh the rest, the solver starts again from the assertions in scope.
 
-use tertium_terms::{Budget, Exhausted, Model, Reason, Set, Statistics, Store, Term};
+use tertium_terms::{Budget, Exhausted, Limits, Model, Reason, Set, Statistics, Store, Term};
 
 use crate::driver::{Driver, register};
 use crate::model::Valuation;
@@ -60,6 +60,8 @@ struct Opening {
 struct Preprocessed {
     assertions: usize,
     preprocessor: Preprocessor,
+    /// Those of the latest check.
+    limits: Limits,
     /// What is left to encode in their place.
     formulas: std::vec::IntoIter<Term>,
 }
@@ -173,6 +175,7 @@ impl Ground {
         let is_stale =
             self.preprocessed.as_ref().is_some_and(|first| first.preprocessor.has_broken_symmetry && is_changed(first));
         // Garbage must outweigh what is live and what was learnt.
+        let is_stale = is_stale || self.state.encoder.has_abandoned;
         if is_stale || self.garbage > MIN_GARBAGE + (self.size() - self.garbage) + self.most_conflicts {
             self.start_again();
         }
@@ -181,8 +184,13 @@ impl Ground {
         self.solvers.backtrack(0);
         self.valuation = None;
         self.failed.clear();
-        let Ok(assumed) = self.encode(store, assumptions, budget) else { return Answer::OutOfBudget };
+        // An extension may hold nodes, so with one the solver must not start again unasked.
+        self.state.encoder.may_abandon = extension.is_none();
+        let encoded = self.encode(store, assumptions, budget);
+        self.state.encoder.may_abandon = false;
+        let Ok(assumed) = encoded else { return Answer::OutOfBudget };
 
+        self.preprocessed.iter_mut().for_each(|first| first.limits.clone_from(budget.limits()));
         let conflicts = self.sat.conflicts();
         let Self { sat, state, solvers, valuation, .. } = self;
         let mut driver = Driver { store, state, solvers, extension, valuation, doubt: None };
@@ -212,8 +220,12 @@ impl Ground {
                 let is_whole = end == self.assertions.len() && assumptions.is_empty();
                 let run = |budget: &mut Budget| Preprocessor::run(cx.store, &self.assertions[..end], is_whole, budget);
                 let (preprocessor, formulas) = cx.budget.overdraw(u64::MAX, run)?;
-                self.preprocessed =
-                    Some(Preprocessed { assertions: end, preprocessor, formulas: formulas.into_iter() });
+                self.preprocessed = Some(Preprocessed {
+                    assertions: end,
+                    preprocessor,
+                    limits: Limits::default(),
+                    formulas: formulas.into_iter(),
+                });
                 self.encoded = end;
             }
             if let Some(first) = self.preprocessed.as_mut().filter(|first| first.assertions <= end) {
@@ -245,6 +257,7 @@ impl Ground {
             cx.state.roots.assumptions.push(node);
             assumed.push(cx.literal_of(node));
         }
+        cx.budget.spend(0)?;
         register(&mut cx, &mut self.solvers);
         Ok(assumed)
     }
@@ -263,7 +276,8 @@ impl Ground {
         *self = fresh;
     }
 
-    /// The model after `Sat`, or a candidate after `Unknown`.
+    /// The model after `Sat`, or a candidate after `Unknown`. With preprocessing, it may be unfinished
+    /// if the clock or an interrupt ends the check meanwhile.
     pub fn model(&mut self, store: &mut Store) -> Model {
         let mut budget = Budget::unlimited();
         let mut cx = Context { store, budget: &mut budget, search: &mut self.sat, state: &mut self.state };
@@ -274,7 +288,7 @@ impl Ground {
             Valuation::new(&mut cx, &self.solvers)
         });
         let mut model = valuation.to_model(&mut cx);
-        self.preprocessed.iter().for_each(|first| first.preprocessor.complete(store, &mut model));
+        self.preprocessed.iter().for_each(|first| first.preprocessor.complete(store, &mut model, &first.limits));
         model
     }
 

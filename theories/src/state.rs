@@ -4,9 +4,8 @@
 //! that has already read past it on the trail. Such a *late* literal is delivered out of turn, and
 //! again after each backjump that leaves it assigned.
 
-use tertium_terms::Term;
+use tertium_terms::{Map, Sort, Symbol, Term};
 
-use crate::arrays::Arrays;
 use crate::datatypes::Datatypes;
 use crate::encode::Encoder;
 use crate::relevancy::Roots;
@@ -87,8 +86,8 @@ struct Level {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Features {
     pub datatypes: bool,
-    pub arrays: bool,
-    pub sets: bool,
+    /// Arrays or sets.
+    pub containers: bool,
     /// Whether the e-graph shares a term with a solver.
     pub shared_terms: bool,
 }
@@ -96,7 +95,7 @@ pub(crate) struct Features {
 impl Features {
     /// Whether an assignment that congruence closure and the solvers accept needs more checks.
     pub(crate) fn any(self) -> bool {
-        self.datatypes || self.arrays || self.sets || self.shared_terms
+        self.datatypes || self.containers || self.shared_terms
     }
 }
 
@@ -105,7 +104,10 @@ pub(crate) struct State {
     pub egraph: EGraph,
     pub encoder: Encoder,
     pub datatypes: Datatypes,
-    pub arrays: Arrays,
+    /// For an equality of arrays or sets, their equality at the place where they may differ.
+    pub witnesses: Map<Node, Node>,
+    /// For an array sort, the function that gives the element at almost all indices.
+    pub array_defaults: Map<Sort, Symbol>,
     pub roots: Roots,
     pub features: Features,
     /// The literal that is assumed while the innermost scope is open.
@@ -135,7 +137,8 @@ impl State {
             egraph: EGraph::new(),
             encoder: Encoder::default(),
             datatypes: Datatypes::default(),
-            arrays: Arrays::default(),
+            witnesses: Map::default(),
+            array_defaults: Map::default(),
             roots: Roots::default(),
             features: Features::default(),
             guard: Lit::TRUE,

@@ -110,6 +110,7 @@ fn arrays() {
             "(= (store a i 1) (store b i 2))",
             "(and (= (store a i 1) (store b i 1)) (distinct i j) (distinct (select a j) (select b j)))",
             "(and (= (select a i) k) (distinct (sum a) (sum (store a i k))))",
+            "(= (store (store ((as const (Array Colour Int)) 0) red 1) red 1) (store ((as const (Array Colour Int)) 1) c 0))",
             "(= (store ((as const (Array Int Int)) 0) i 1) ((as const (Array Int Int)) 1))",
             "(= (store ((as const (Array Bool Int)) 0) (< i j) 1) ((as const (Array Bool Int)) 1))",
         ],

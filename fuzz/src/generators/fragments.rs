@@ -220,3 +220,49 @@ pub const CONTAINERS: Fragment = Fragment {
         ("Bool", "(= $Box $Box) | (= $Box $Box) | (= $Box $Box) | (= $Shelf $Shelf) | (distinct $Half $Half $Half)"),
     ],
 };
+
+/// Sorts whose values are awkward to count or to tell apart. Needs `FUNCTIONS` and `ENUMERATIONS`.
+pub const ODD_SORTS: Fragment = Fragment {
+    declarations: "(declare-datatypes ((Unit 0) (Both 0)) (((unit)) ((both (left Unit) (right U)))))
+        (declare-datatypes ((Expr 0)) (((leaf) (paint (colour Colour)) (wrap (inner Expr)) (fork (one Expr) (two Expr)))))
+        (declare-const e1 Expr)
+        (declare-const e2 Expr)
+        (declare-const twin Both)
+        (declare-const names (Array U Colour))
+        (declare-const palette (Array Colour Expr))
+        (declare-const single (Array Unit Bool))
+        (declare-const seen (Array Expr Bool))
+        (declare-fun pick ((Array Colour Expr)) Both)",
+    productions: &[
+        ("Expr", "e1 | e2 | leaf | (paint $Colour) | (wrap $Expr) | (fork $Expr $Expr) | (inner $Expr) | (two $Expr)"),
+        ("Expr", "(select $Palette $Colour)"),
+        ("Both", "twin | (both $Unit $U) | (pick $Palette)"),
+        ("Unit", "unit | (left $Both)"),
+        ("U", "(right $Both)"),
+        ("Colour", "(colour $Expr) | (select $Names $U)"),
+        ("Names", "names | ((as const (Array U Colour)) red) | (store $Names $U $Colour)"),
+        ("Palette", "palette | ((as const (Array Colour Expr)) leaf) | (store $Palette $Colour $Expr)"),
+        ("Palette", "(store $Palette $Colour $Expr)"),
+        ("Single", "single | (store $Single $Unit $Bool)"),
+        ("Bool", "(= $Expr $Expr) | (distinct $Expr $Expr $Expr) | ((_ is fork) $Expr) | ((_ is leaf) $Expr)"),
+        ("Bool", "(= $Both $Both) | (= $Names $Names) | (= $Palette $Palette) | (= $Palette $Palette)"),
+        ("Bool", "(distinct $Single $Single) | (select (store seen $Expr $Bool) $Expr)"),
+    ],
+};
+
+/// Sets of finite datatypes and of sets, and sets in a datatype. Needs `INTEGERS`, `SETS` and `ENUMERATIONS`.
+pub const NESTED_SETS: Fragment = Fragment {
+    declarations: "(declare-datatypes ((Bag 0)) (((lost) (full (contents (Set Int))))))
+        (declare-const sack Bag)
+        (declare-const hues (Set Colour))
+        (declare-const tints (Set Colour))
+        (declare-const family (Set (Set Int)))",
+    productions: &[
+        ("Hues", "hues | tints | (set.singleton $Colour) | (set.union $Hues $Hues) | (set.minus $Hues $Hues)"),
+        ("Family", "family | (set.singleton $Set) | (set.union $Family $Family) | (set.inter $Family $Family)"),
+        ("Bag", "sack | lost | (full $Set)"),
+        ("Set", "(contents $Bag)"),
+        ("Bool", "(distinct $Hues $Hues $Hues) | (set.member $Colour $Hues) | (set.subset $Hues $Hues)"),
+        ("Bool", "(set.member $Set $Family) | (= $Family $Family) | (= $Bag $Bag)"),
+    ],
+};

@@ -6,6 +6,7 @@ pub mod fragments;
 pub mod grammar;
 pub mod programs;
 mod quantifiers;
+mod symmetric;
 
 use crate::Reference::{Cvc5, Z3};
 use crate::{Choices, Reference};
@@ -60,6 +61,9 @@ pub const GENERATORS: &[Generator] = &[
     ground!("codatatypes", script(9), [CODATATYPES], &[Cvc5]),
     ground!("nonlinear", script(7), [INTEGERS, NONLINEAR], &[Z3]),
     ground!("containers", script(15), [INTEGERS, DATATYPES, ARRAYS, BIT_VECTORS, CONTAINERS], &[Z3]),
+    ground!("odd-sorts", script(12), [FUNCTIONS, ENUMERATIONS, ODD_SORTS], &[Z3]),
+    ground!("nested-sets", script(12), [INTEGERS, SETS, ENUMERATIONS, NESTED_SETS], &[Cvc5]),
+    Generator { name: "symmetric", generate: symmetric::script, references: &[Z3], engines: &[] },
     ground!("incremental", session(30), [INTEGERS, FUNCTIONS, DATATYPES, SHARED, ARRAYS], &[Z3]),
     ground!("incremental-sets", session(26), [INTEGERS, SETS, BIT_VECTORS], &[Cvc5]),
     Generator {

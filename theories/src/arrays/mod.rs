@@ -6,32 +6,20 @@
 //!
 //! An instance that already holds is not added; its reads are only made relevant.
 
-mod graph;
+use tertium_terms::{Map, Model, Op, Role, Set, Sort, SortKind};
 
-use tertium_terms::{Map, Model, Op, Role, Set, Sort, SortKind, Symbol, Term};
-
+use crate::containers::Containers;
 use crate::{Context, Node, Step};
-pub(crate) use graph::ArrayGraph;
 
 const TICKS_PER_INSTANCE: u64 = 10;
 /// The most indices of a finite sort at which constant arrays are compared one by one.
 const MAX_ENUMERATED_INDICES: u64 = 1024;
 
-#[derive(Default)]
-pub(crate) struct Arrays {
-    /// For an equality of arrays or sets, their equality at the place where they may differ.
-    witnesses: Map<Node, Node>,
-    /// For an array sort, the function that gives the element at almost all indices.
-    defaults: Map<Sort, Symbol>,
-}
-
 /// Pairs of an array and an index, whose read must agree with the writes around that array.
 type Reads = Vec<[Node; 2]>;
 
 impl Context<'_> {
-    pub(crate) fn check_arrays(&mut self) -> Step {
-        self.add_witnesses(Op::Read);
-        let mut graph = ArrayGraph::new(self.egraph());
+    pub(crate) fn check_arrays(&mut self, graph: &mut Containers) -> Step {
         for &node in &graph.all {
             if let &[_, index, element] = self.egraph().args(node) {
                 self.require_read(node, index, element);
@@ -40,8 +28,7 @@ impl Context<'_> {
         let egraph = self.egraph();
         let relevant_reads = egraph.relevant().iter().filter(|&&node| egraph.op(node) == Op::Read);
         let mut reads: Reads = relevant_reads.map(|&read| egraph.sides(read)).collect();
-        self.compare_constant_arrays(&mut graph, &mut reads);
-        self.budget.charge(self.egraph().relevant().len() as u64);
+        self.compare_constant_arrays(graph, &mut reads);
 
         let (mut seen, mut crossed) = (Set::default(), Set::default());
         while let Some([array, index]) = reads.pop() {
@@ -49,7 +36,7 @@ impl Context<'_> {
             if !seen.insert((class, index_class)) {
                 continue;
             }
-            for &node in graph.definitions(class).iter().chain(graph.tied_writes(class)) {
+            for &node in graph.definitions(class).iter().chain(graph.tied_users(class)) {
                 self.budget.spend(TICKS_PER_INSTANCE)?;
                 match *self.egraph().args(node) {
                     [element] => self.require_read(node, index, element),
@@ -64,19 +51,6 @@ impl Context<'_> {
             }
         }
         Ok(())
-    }
-
-    /// The relevant node for an application, if the e-graph has one that is congruent to it.
-    pub(crate) fn relevant_application(&mut self, op: Op, args: &[Node]) -> Option<Node> {
-        let node = self.egraph().lookup(op, args)?;
-        self.mark_relevant(node);
-        Some(node)
-    }
-
-    /// The term that applies `op` to the terms of two nodes.
-    pub(crate) fn binary_term(&mut self, op: Op, args: [Node; 2]) -> Term {
-        let args = args.map(|arg| self.egraph().term(arg));
-        self.store.make(op, &args)
     }
 
     fn require_read(&mut self, array: Node, index: Node, element: Node) {
@@ -103,47 +77,19 @@ impl Context<'_> {
         self.add_clause(&[same_index, self.literal_of(same_element)]);
     }
 
-    /// Makes each relevant false equality of arrays, or of sets, show where its sides differ.
-    /// `access` is `Read` or `Member`.
-    pub(crate) fn add_witnesses(&mut self, access: Op) {
-        for position in 0..self.egraph().relevant().len() {
-            let equality = self.egraph().relevant()[position];
-            if self.egraph().op(equality) != Op::Eq || self.node_truth(equality) != Some(false) {
-                continue;
-            }
-            let sides = self.egraph().sides(equality);
-            let ((Op::Read, &SortKind::Array(place, _)) | (Op::Member, &SortKind::Set(place))) =
-                (access, self.store.sort_kind(self.egraph().sort(sides[0])))
-            else {
-                continue;
-            };
-            if let Some(&agreement) = self.state.arrays.witnesses.get(&equality) {
-                self.mark_relevant(agreement);
-                continue;
-            }
-            let witness = self.store.fresh_constant("witness", place);
-            let [left, right] = sides.map(|side| {
-                let side = self.egraph().term(side);
-                self.store.make(access, &if access == Op::Read { [side, witness] } else { [witness, side] })
-            });
-            let agreement = self.equation(left, right);
-            let agreement = self.encode(agreement);
-            self.state.arrays.witnesses.insert(equality, agreement);
-            self.add_clause(&[self.literal_of(equality), !self.literal_of(agreement)]);
-        }
-    }
-
     /// Two constant arrays that writes connect agree wherever those writes do not reach.
-    fn compare_constant_arrays(&mut self, graph: &mut ArrayGraph, reads: &mut Reads) {
+    fn compare_constant_arrays(&mut self, graph: &mut Containers, reads: &mut Reads) {
         let mut first_in: Map<Node, Node> = Map::default();
         let mut compared = Set::default();
         for constant in graph.all.clone() {
-            let &[element] = self.egraph().args(constant) else { continue };
-            let component = graph.components.find(self.egraph().root(constant));
+            let (Op::ConstArray(_), &[element]) = (self.egraph().op(constant), self.egraph().args(constant)) else {
+                continue;
+            };
+            let component = graph.component(self.egraph().root(constant));
             let first = *first_in.entry(component).or_insert(element);
             if !self.egraph().are_equal(first, element) && compared.insert(component) {
                 let mut members = graph.all.clone();
-                members.retain(|&node| graph.components.find(self.egraph().root(node)) == component);
+                members.retain(|&node| graph.component(self.egraph().root(node)) == component);
                 self.reconcile_defaults(&members, reads);
             }
         }
@@ -175,7 +121,7 @@ impl Context<'_> {
     /// With more indices than writes, a write keeps the element that an array has almost everywhere.
     fn equate_defaults(&mut self, members: &[Node], sort: Sort, element_sort: Sort) {
         let declare = || self.store.declare("default", &[sort], element_sort, Role::Internal);
-        let default = *self.state.arrays.defaults.entry(sort).or_insert_with(declare);
+        let default = *self.state.array_defaults.entry(sort).or_insert_with(declare);
         for &node in members {
             let (term, first_arg) = (self.egraph().term(node), self.egraph().term(self.egraph().args(node)[0]));
             let is_write = self.egraph().op(node) == Op::Write;

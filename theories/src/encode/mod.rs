@@ -28,6 +28,10 @@ pub(crate) struct Encoder {
     unshared_equalities: Vec<Node>,
     /// The atom about to be encoded that should be decided true first.
     true_first: Option<Term>,
+    /// Whether an interrupt may cut the encoding short, by leaving the remaining terms opaque.
+    pub may_abandon: bool,
+    /// Whether it did. The solver must then start again.
+    pub has_abandoned: bool,
 }
 
 impl Context<'_> {
@@ -90,6 +94,10 @@ impl Context<'_> {
 
     fn encode_new(&mut self, term: Term) -> Node {
         self.budget.charge(TICKS_PER_NODE);
+        if self.state.encoder.may_abandon && self.is_interrupted() {
+            self.state.encoder.has_abandoned = true;
+            return self.add_atom(term, Op::Pattern, &[]);
+        }
         let op = self.store.op(term);
         match op {
             Op::Forall(_) | Op::Exists(_) | Op::Cardinality(..) => return self.add_atom(term, op, &[]),
@@ -246,8 +254,7 @@ impl Context<'_> {
             SortKind::Int | SortKind::Real => self.share(node, Owner::Arith),
             SortKind::BitVec(_) => self.share(node, Owner::BitVec),
             SortKind::Datatype(..) => self.state.features.datatypes = true,
-            SortKind::Array(..) => self.state.features.arrays = true,
-            SortKind::Set(_) => self.state.features.sets = true,
+            SortKind::Array(..) | SortKind::Set(_) => self.state.features.containers = true,
             _ => {}
         }
     }

@@ -5,43 +5,14 @@ use tertium_terms::{CycleGraph, CycleNode, Map, Model, Op, Rational, Set, Sort, 
 
 use super::Valuation;
 use super::fresh::FreshValues;
-use crate::arrays::ArrayGraph;
+use super::plan::{Compound, Plan, Recipe};
 use crate::theory::Solvers;
-use crate::{Context, Node, Nodes};
+use crate::{Context, Node};
 
 const TICKS_PER_CLASS: u64 = 15;
 const TICKS_PER_ENTRY: u64 = 8;
 /// Attempts at choosing free values that nothing built from them collides with.
 const MAX_ATTEMPTS: u32 = 10;
-
-/// How the value of a class follows from those of its `parts`.
-#[derive(Clone, Copy, PartialEq)]
-enum Recipe {
-    /// The parts are the fields.
-    Construct,
-    /// The parts are the arguments of a write.
-    Write,
-    /// The parts are indices and elements in turn, and last the default if there is one.
-    Reads,
-    /// The parts are the elements.
-    Members,
-}
-
-struct Compound {
-    class: Node,
-    recipe: Recipe,
-    parts: Nodes,
-}
-
-/// What the values depend on, which is the same in every attempt.
-#[derive(Default)]
-struct Plan {
-    compounds: Vec<Compound>,
-    /// For each class, the compounds that have it as a part, once for each time.
-    users: Map<Node, Vec<usize>>,
-    /// Datatype classes without a constructor, those of inner sorts first.
-    free: Vec<Node>,
-}
 
 impl Valuation {
     /// The values under the current full assignment, whose relevancy must be known.
@@ -108,54 +79,6 @@ impl Valuation {
     }
 }
 
-impl Plan {
-    fn new(cx: &Context, classes: &[Node]) -> Self {
-        let (egraph, mut plan) = (cx.egraph(), Self::default());
-        let mut arrays = if cx.state.features.arrays { ArrayGraph::new(egraph) } else { ArrayGraph::default() };
-        let (mut contents, mut defaults): (Map<Node, Nodes>, Map<Node, Node>) = Default::default();
-        for &node in egraph.relevant() {
-            match (egraph.op(node), egraph.args(node)) {
-                (Op::Read, &[array, index]) => contents.entry(egraph.root(array)).or_default().extend([index, node]),
-                (Op::Member, &[element, set]) if cx.node_truth(node) == Some(true) => {
-                    contents.entry(egraph.root(set)).or_default().push(element);
-                }
-                (Op::ConstArray(_), &[element]) => {
-                    _ = defaults.insert(arrays.components.find(egraph.root(node)), element)
-                }
-                _ => {}
-            }
-        }
-        for &class in classes {
-            let (recipe, mut parts): (Recipe, Nodes) = match cx.store.sort_kind(egraph.sort(class)) {
-                SortKind::Set(_) => (Recipe::Members, contents.remove(&class).unwrap_or_default()),
-                SortKind::Array(..) => match arrays.sole_write(egraph, class) {
-                    Some(write) => (Recipe::Write, egraph.args(write).into()),
-                    None => {
-                        let mut parts = contents.remove(&class).unwrap_or_default();
-                        parts.extend(defaults.get(&arrays.components.find(class)).copied());
-                        (Recipe::Reads, parts)
-                    }
-                },
-                _ if matches!(egraph.op(class), Op::Construct(_)) => (Recipe::Construct, egraph.args(class).into()),
-                _ => {
-                    plan.free.push(class);
-                    continue;
-                }
-            };
-            for part in &mut parts {
-                *part = egraph.root(*part);
-                plan.users.entry(*part).or_default().push(plan.compounds.len());
-            }
-            plan.compounds.push(Compound { class, recipe, parts });
-        }
-        let mut ranks: Map<Sort, usize> = Map::default();
-        plan.free.sort_by_cached_key(|&class| {
-            *ranks.entry(egraph.sort(class)).or_insert_with_key(|&sort| cx.store.reachable_sorts([sort]).len())
-        });
-        plan
-    }
-}
-
 /// One attempt at the values of the compound and free classes.
 struct Builder<'a, 'c> {
     cx: &'a mut Context<'c>,
@@ -219,7 +142,7 @@ impl<'a, 'c> Builder<'a, 'c> {
     }
 
     fn build_ready(&mut self) {
-        while let Some(index) = self.ready.pop() {
+        while let Some(index) = self.ready.pop().filter(|_| !self.cx.is_interrupted()) {
             let whole = &self.plan.compounds[index];
             if self.valuation.values[whole.class.index()].is_none() {
                 let value = self.compose(whole);
@@ -236,17 +159,25 @@ impl<'a, 'c> Builder<'a, 'c> {
         let (index_sort, element_sort) = match (whole.recipe, op, store.sort_kind(sort)) {
             (Recipe::Construct, Op::Construct(constructor), _) => return store.construct_value(constructor, &parts),
             (_, _, &SortKind::Array(index_sort, element_sort)) => (index_sort, element_sort),
+            (Recipe::Operator(op), _, _) => {
+                let [mut elements, others] = [parts[0], parts[1]].map(|set| store.set_elements(set));
+                self.cx.budget.charge(TICKS_PER_ENTRY * (elements.len() + others.len()) as u64);
+                if op == Op::Union {
+                    elements.extend(others);
+                } else {
+                    elements.retain(|element| others.binary_search(element).is_ok() == (op == Op::Intersection));
+                }
+                return store.set_value(sort, elements);
+            }
             _ => return store.set_value(sort, parts.to_vec()),
         };
-        let (default, entries) = if whole.recipe == Recipe::Write {
-            let (default, mut entries) = store.array_parts(parts[0]);
-            entries.insert(0, (parts[1], parts[2]));
-            (default, entries)
-        } else {
-            let pairs = parts.chunks_exact(2);
-            let default = pairs.remainder().first().copied().unwrap_or_else(|| store.default_value(element_sort));
-            (default, pairs.map(|pair| (pair[0], pair[1])).collect())
+        let pairs = parts.chunks_exact(2);
+        let (default, older) = match (whole.recipe, pairs.remainder()) {
+            (Recipe::Writes, &[below]) => store.array_parts(below),
+            (_, &[default]) => (default, Vec::new()),
+            _ => (store.default_value(element_sort), Vec::new()),
         };
+        let entries: Vec<(Term, Term)> = pairs.map(|pair| (pair[0], pair[1])).chain(older).collect();
         self.cx.budget.charge(TICKS_PER_ENTRY * entries.len() as u64);
         store.canonical_array(sort, index_sort, default, entries, &self.valuation.domains)
     }
@@ -254,6 +185,9 @@ impl<'a, 'c> Builder<'a, 'c> {
     /// Builds the classes that wait only for one another, through constructors. Returns whether
     /// there were any.
     fn build_cycles(&mut self) -> bool {
+        if self.cx.is_interrupted() {
+            return false;
+        }
         let (plan, egraph) = (self.plan, self.cx.egraph());
         let is_open = |class: &Node| self.valuation.values[class.index()].is_none();
         let open = || plan.compounds.iter().filter(|whole| is_open(&whole.class));

@@ -7,6 +7,7 @@
 
 mod build;
 mod fresh;
+mod plan;
 mod reconcile;
 
 use tertium_terms::{Model, Op, Sort, Term, Terms};

@@ -3,8 +3,8 @@
 use tertium_terms::{Map, Op, Set, Sort, Term, Terms};
 
 use super::Valuation;
-use crate::arrays::ArrayGraph;
-use crate::{Context, Interrupt, Node, sets};
+use crate::containers::Containers;
+use crate::{Context, Interrupt, Node};
 
 const TICKS_PER_NODE: u64 = 5;
 
@@ -13,11 +13,13 @@ impl Valuation {
     /// returns what could not be decided.
     pub(crate) fn reconcile(&self, cx: &mut Context) -> Result<Option<&'static str>, Interrupt> {
         cx.budget.charge(TICKS_PER_NODE * cx.egraph().relevant().len() as u64);
-        if self.is_circular {
+        if cx.is_interrupted() {
+            return Err(Interrupt::OutOfBudget);
+        } else if self.is_circular {
             return Ok(Some("datatypes that recur through arrays or sets"));
         }
         let mut collisions = self.function_collisions(cx);
-        if cx.state.features.arrays || cx.state.features.sets {
+        if cx.state.features.containers {
             self.add_container_collisions(cx, &mut collisions);
         }
         collisions.retain(|&[left, right]| !cx.egraph().are_equal(left, right));
@@ -59,14 +61,15 @@ impl Valuation {
     /// different classes of indices or elements need different values.
     fn add_container_collisions(&self, cx: &Context, collisions: &mut Vec<[Node; 2]>) {
         let egraph = cx.egraph();
-        let (mut arrays, mut sets) = (ArrayGraph::new(egraph).components, sets::components(egraph));
+        let mut graph = Containers::new(egraph);
         let mut places: Map<(Node, Option<Term>), Node> = Map::default();
         for &node in egraph.relevant() {
-            let (component, place) = match (egraph.op(node), egraph.args(node)) {
-                (Op::Read, &[array, index]) => (arrays.find(egraph.root(array)), index),
-                (Op::Member, &[element, set]) => (sets.find(egraph.root(set)), element),
-                _ => continue,
+            let ((Op::Read, &[container, place]) | (Op::Member, &[place, container])) =
+                (egraph.op(node), egraph.args(node))
+            else {
+                continue;
             };
+            let component = graph.component(egraph.root(container));
             collisions.extend(places.insert((component, self.get(cx, place)), place).map(|other| [place, other]));
         }
     }

@@ -100,9 +100,9 @@ impl Solution {
     }
 
     /// Gives the eliminated constants the values of their terms.
-    pub(super) fn complete(&self, store: &mut Store, model: &mut Model) {
+    pub(super) fn complete(&self, store: &mut Store, model: &mut Model, budget: &mut Budget) {
         let mut evaluator = Evaluator::new(model);
-        let value_of = |constant: &Term| evaluator.eval(store, self.results[constant], &mut Budget::unlimited()).ok();
+        let value_of = |constant: &Term| evaluator.eval(store, self.results[constant], budget).ok();
         let values: Vec<Option<Term>> = self.eliminated.iter().map(value_of).collect();
         for (&constant, value) in self.eliminated.iter().zip(values) {
             if let Some(value) = value {

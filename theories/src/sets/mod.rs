@@ -1,66 +1,23 @@
 //! Finite sets, by reducing each operator to membership where a full assignment needs it.
 //!
-//! A set holds just the elements that a relevant true `Member` puts in its class. For that to be a
-//! model, each relevant membership passes down into the operators in its set's class, each true one
-//! passes up into the operators over that class, and a false equality has a witness.
+//! Each relevant membership passes down into the operators that define its set's class, and each
+//! true one passes up into the [tied](Containers) operators over that class. A set that is tied or
+//! has no definition then holds just the elements that a relevant true `Member` puts in it.
 
-use tertium_terms::{Map, Op, Set, Term};
+use tertium_terms::{Op, Set, Term};
 
-use crate::partition::Partition;
-use crate::{Context, EGraph, Node, Nodes, Step};
+use crate::containers::Containers;
+use crate::{Context, Node, Step};
 
 const TICKS_PER_INSTANCE: u64 = 12;
 
-/// The classes of sets that relevant operators connect.
-pub(crate) fn components(egraph: &EGraph) -> Partition {
-    let mut components = Partition::default();
-    for &node in egraph.relevant() {
-        if matches!(egraph.op(node), Op::Union | Op::Intersection | Op::Difference) {
-            egraph.args(node).iter().for_each(|&arg| components.join(egraph.root(node), egraph.root(arg)));
-        }
-    }
-    components
-}
-
-/// The relevant operators, by the class that they are in and by the classes that feed them.
-#[derive(Default)]
-struct Operators {
-    within: Map<Node, Nodes>,
-    above: Map<Node, Nodes>,
-    singletons: Vec<Node>,
-}
-
-impl Operators {
-    fn new(egraph: &EGraph) -> Self {
-        let mut operators = Self::default();
-        for &node in egraph.relevant() {
-            let sources = match egraph.op(node) {
-                Op::Union => egraph.args(node),
-                // An element of the result is in the first operand.
-                Op::Intersection | Op::Difference => &egraph.args(node)[..1],
-                Op::EmptySet(_) => &[],
-                Op::Singleton => {
-                    operators.singletons.push(node);
-                    &[]
-                }
-                _ => continue,
-            };
-            operators.within.entry(egraph.root(node)).or_default().push(node);
-            sources.iter().for_each(|&source| operators.above.entry(egraph.root(source)).or_default().push(node));
-        }
-        operators
-    }
-}
-
 impl Context<'_> {
-    pub(crate) fn check_sets(&mut self) -> Step {
-        self.add_witnesses(Op::Member);
+    pub(crate) fn check_sets(&mut self, graph: &Containers) -> Step {
         let egraph = self.egraph();
-        let operators = Operators::new(egraph);
         let members = egraph.relevant().iter().filter(|&&node| egraph.op(node) == Op::Member);
         let mut pending: Vec<[Node; 2]> = members.map(|&member| egraph.sides(member)).collect();
-        pending.extend(operators.singletons.iter().map(|&singleton| [egraph.args(singleton)[0], singleton]));
-        self.budget.charge(self.egraph().relevant().len() as u64);
+        let singletons = graph.all.iter().filter(|&&node| egraph.op(node) == Op::Singleton);
+        pending.extend(singletons.map(|&singleton| [egraph.args(singleton)[0], singleton]));
 
         let (mut seen, mut instantiated) = (Set::default(), Set::default());
         while let Some([element, set]) = pending.pop() {
@@ -68,8 +25,8 @@ impl Context<'_> {
             if !seen.insert((element_class, class)) {
                 continue;
             }
-            let above = operators.above.get(&class).filter(|_| self.membership(element, set) == Some(true));
-            for &operator in operators.within.get(&class).into_iter().chain(above).flatten() {
+            let above = if self.membership(element, set) == Some(true) { graph.tied_users(class) } else { &[] };
+            for &operator in graph.definitions(class).iter().chain(above) {
                 self.budget.spend(TICKS_PER_INSTANCE)?;
                 if instantiated.insert((element_class, operator)) {
                     self.require_definition(element, operator);
