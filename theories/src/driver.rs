@@ -8,8 +8,8 @@ use tertium_terms::{Budget, Op, Reason, Store};
 use crate::model::Valuation;
 use crate::sat::{Lit, Search, Theory};
 use crate::state::{Justification, Late, Registration, State};
-use crate::theory::{Effort, Owner, Solvers};
-use crate::{Antecedent, Context, Extension, Interrupt, Node, Step, Verdict, View};
+use crate::theory::{Effort, Solvers};
+use crate::{Context, Extension, Interrupt, Node, Step, Verdict, View};
 
 /// All theories of one check, as the SAT solver sees them.
 pub(crate) struct Driver<'a, 'e> {
@@ -68,7 +68,9 @@ impl Driver<'_, '_> {
             self.doubt = Some(reason);
             return Ok(());
         }
-        stage!(cx, ());
+        if cx.has_progress() {
+            return Ok(());
+        }
         if features.datatypes {
             stage!(cx, cx.split_datatypes());
         }
@@ -177,17 +179,7 @@ fn feed_solvers(cx: &mut Context, solvers: &mut Solvers) -> Step {
             register(cx, solvers);
         }
     }
-    while let Some(&merge) = cx.egraph().merges().get(cx.state.read.merges) {
-        cx.state.read.merges += 1;
-        if !merge.is_asserted
-            && merge.root > Node::TRUE
-            && let Some(owner) = Owner::of_sort(cx.store, cx.egraph().sort(merge.root))
-        {
-            let [left, right] = merge.ends;
-            let (left_term, right_term) = (cx.egraph().term(left), cx.egraph().term(right));
-            solvers.get_mut(owner).assert_equal(cx, left_term, right_term, Antecedent::Equal(left, right))?;
-        }
-    }
+    cx.pass_merges(solvers)?;
     solvers.iter_mut().try_for_each(|solver| solver.propagate(cx))
 }
 

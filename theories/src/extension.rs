@@ -52,7 +52,11 @@ pub struct View<'a> {
 impl View<'_> {
     /// The value of a number or bit-vector in the current assignment, if something constrains it.
     pub fn number(&self, term: Term) -> Option<Rational> {
-        self.solvers.value(self.store, self.search, term)
+        let Some(node) = self.egraph().node(term) else { return self.solvers.value(self.store, self.search, term) };
+        match self.state.sharing.delegate(node, self.egraph().root(node)) {
+            Some(delegate) => self.solvers.value(self.store, self.search, self.egraph().term(delegate)),
+            None => self.store.number(self.valuation.as_ref()?.get(&self.context, node)?).cloned(),
+        }
     }
 
     /// In `final_check`, the value of a relevant node in the candidate model. Of the numbers and

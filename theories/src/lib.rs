@@ -22,6 +22,7 @@ mod preprocess;
 mod relevancy;
 pub mod sat;
 mod sets;
+mod sharing;
 mod state;
 #[cfg(test)]
 mod tests;

@@ -10,6 +10,7 @@ use crate::datatypes::Datatypes;
 use crate::encode::Encoder;
 use crate::relevancy::Roots;
 use crate::sat::{Lit, Search};
+use crate::sharing::Sharing;
 use crate::theory::Owner;
 use crate::{Antecedent, EGraph, Node, Options};
 
@@ -80,6 +81,7 @@ struct Level {
     read: Positions,
     antecedents: usize,
     delivered: usize,
+    sharing: usize,
 }
 
 /// Which of the built-in theories occur.
@@ -88,14 +90,14 @@ pub(crate) struct Features {
     pub datatypes: bool,
     /// Arrays or sets.
     pub containers: bool,
-    /// Whether the e-graph shares a term with a solver.
-    pub shared_terms: bool,
+    /// Whether a number or a bit-vector is active in the e-graph.
+    pub theory_terms: bool,
 }
 
 impl Features {
     /// Whether an assignment that congruence closure and the solvers accept needs more checks.
     pub(crate) fn any(self) -> bool {
-        self.datatypes || self.containers || self.shared_terms
+        self.datatypes || self.containers || self.theory_terms
     }
 }
 
@@ -108,6 +110,7 @@ pub(crate) struct State {
     pub witnesses: Map<Node, Node>,
     /// For an array sort, the function that gives the element at almost all indices.
     pub array_defaults: Map<Sort, Symbol>,
+    pub sharing: Sharing,
     pub roots: Roots,
     pub features: Features,
     /// The literal that is assumed while the innermost scope is open.
@@ -139,6 +142,7 @@ impl State {
             datatypes: Datatypes::default(),
             witnesses: Map::default(),
             array_defaults: Map::default(),
+            sharing: Sharing::default(),
             roots: Roots::default(),
             features: Features::default(),
             guard: Lit::TRUE,
@@ -162,6 +166,7 @@ impl State {
             read: self.read,
             antecedents: self.antecedents.len(),
             delivered: self.delivered.len(),
+            sharing: self.sharing.mark(),
         });
     }
 
@@ -171,6 +176,7 @@ impl State {
         self.read = level.read;
         self.antecedents.truncate(level.antecedents);
         self.late.extend(self.delivered.drain(level.delivered..));
+        self.sharing.backtrack(level.sharing);
         self.datatypes.forget_testers();
     }
 

@@ -93,8 +93,9 @@ impl EGraph {
         }
         self.work += TICKS_PER_MERGE;
         self.forest.link(from, to, cause);
-        let (weight, is_asserted) = (self.members[absorbed.index()].weight, matches!(cause, Cause::Literal(_)));
-        self.merges.push(Merge { absorbed, root, ends: [from, to], is_asserted, weight });
+        let weight = self.members[absorbed.index()].weight;
+        let atom = if let Cause::Literal(lit) = cause { Some(lit) } else { None };
+        self.merges.push(Merge { absorbed, root, ends: [from, to], atom, weight });
         self.members[root.index()].weight += weight;
         self.set_root(absorbed, root);
 

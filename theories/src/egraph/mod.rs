@@ -55,10 +55,10 @@ pub struct Merge {
     pub absorbed: Node,
     /// The root of the united class.
     pub root: Node,
-    /// The two nodes that were found equal.
+    /// The nodes of those two classes that were found equal.
     pub(crate) ends: [Node; 2],
-    /// Whether an equality atom between `ends` was assigned true.
-    pub(crate) is_asserted: bool,
+    /// The literal that caused it, if one did directly.
+    pub(crate) atom: Option<Lit>,
     weight: u32,
 }
 

@@ -24,8 +24,6 @@ type Lits = SmallVec<[Lit; 8]>;
 pub(crate) struct Encoder {
     /// For each node, whether it is needed false and whether true.
     needed: Vec<[bool; 2]>,
-    /// Equalities of numbers or bit-vectors that stay out of the e-graph until it shares a term.
-    unshared_equalities: Vec<Node>,
     /// The atom about to be encoded that should be decided true first.
     true_first: Option<Term>,
     /// Whether an interrupt may cut the encoding short, by leaving the remaining terms opaque.
@@ -183,10 +181,11 @@ impl Context<'_> {
         let lit = self.literal_of(node);
         self.state.variables[lit.var()].owner = Some(owner);
         self.register(Registration::Atom(owner, term, lit));
+        args.iter().for_each(|&arg| self.expose(arg));
         node
     }
 
-    fn register(&mut self, registration: Registration) {
+    pub(crate) fn register(&mut self, registration: Registration) {
         self.state.registrations.push(registration);
         self.search.request_callback();
     }
@@ -201,17 +200,17 @@ impl Context<'_> {
             }
             return node;
         };
-        let node = self.add_theory_atom(term, owner, sides);
-        if self.state.features.shared_terms {
-            self.activate(node);
-        } else {
-            self.state.encoder.unshared_equalities.push(node);
-        }
+        let node = self.add_atom(term, Op::Eq, sides);
+        self.place_equality(node, owner);
         node
     }
 
     fn add_application(&mut self, term: Term, op: Op, args: &[Node]) -> Node {
         let node = self.add_atom(term, op, args);
+        let is_arithmetic = matches!(op, Op::Add | Op::Mul | Op::Div | Op::IntDiv | Op::Mod | Op::ToReal | Op::ToInt);
+        if is_arithmetic || matches!(op, Op::Int(_) | Op::Real(_) | Op::Bv(_)) {
+            args.iter().chain([&node]).for_each(|&part| self.expose(part));
+        }
         let number = |arg: &Node| self.store.number(self.egraph().term(*arg));
         let needs_congruence = match op {
             Op::Add | Op::ToReal | Op::ToInt | Op::Bv(_) => false,
@@ -231,7 +230,7 @@ impl Context<'_> {
     }
 
     /// Makes a node take part in congruence closure, with the arguments that this looks at.
-    fn activate(&mut self, node: Node) {
+    pub(crate) fn activate(&mut self, node: Node) {
         if self.egraph().is_active(node) {
             return;
         }
@@ -251,8 +250,8 @@ impl Context<'_> {
         self.search.request_callback();
         match self.store.sort_kind(self.egraph().sort(node)) {
             SortKind::Bool => self.listen(node),
-            SortKind::Int | SortKind::Real => self.share(node, Owner::Arith),
-            SortKind::BitVec(_) => self.share(node, Owner::BitVec),
+            SortKind::Int | SortKind::Real => self.note_active_term(node, Owner::Arith),
+            SortKind::BitVec(_) => self.note_active_term(node, Owner::BitVec),
             SortKind::Datatype(..) => self.state.features.datatypes = true,
             SortKind::Array(..) | SortKind::Set(_) => self.state.features.containers = true,
             _ => {}
@@ -267,17 +266,9 @@ impl Context<'_> {
         if self.value(lit).is_some() && self.search.position(lit) < self.state.read.by_egraph {
             self.state.late.push(Late::Node(node));
         }
-        // The solver hears of the merge that an equality causes through its atom.
-        if self.egraph().op(node) == Op::Eq && self.state.variables[lit.var()].owner.is_some() {
+        // A solver hears of the merge that an equality causes through its atom.
+        if self.egraph().op(node) == Op::Eq {
             self.need(node, true);
-        }
-    }
-
-    fn share(&mut self, node: Node, owner: Owner) {
-        self.register(Registration::Term(owner, self.egraph().term(node)));
-        self.state.features.shared_terms = true;
-        for equality in std::mem::take(&mut self.state.encoder.unshared_equalities) {
-            self.activate(equality);
         }
     }
 

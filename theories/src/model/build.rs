@@ -47,7 +47,8 @@ impl Valuation {
                 *size = (index + 1).max(*size);
             }
         }
-        let (mut structured, mut seen) = (Vec::new(), vec![false; egraph.node_count()]);
+        let (mut structured, mut unconstrained) = (Vec::new(), Vec::new());
+        let (mut numbers, mut seen) = (Set::default(), vec![false; egraph.node_count()]);
         for &node in egraph.relevant() {
             let (root, sort) = (egraph.root(node), egraph.sort(node));
             let is_read = egraph.is_active(node) || matches!(egraph.op(node), Op::Apply(_) | Op::Var(_));
@@ -55,13 +56,19 @@ impl Valuation {
                 continue;
             }
             budget.charge(TICKS_PER_CLASS);
-            let number = || solvers.value(store, search, egraph.term(node)).unwrap_or(Rational::ZERO);
-            valuation.values[root.index()] = Some(match *store.sort_kind(sort) {
+            let delegate = state.sharing.delegate(node, root);
+            let number =
+                || delegate.and_then(|at| solvers.value(store, search, egraph.term(at))).unwrap_or(Rational::ZERO);
+            let value = match *store.sort_kind(sort) {
                 SortKind::Datatype(..) | SortKind::Array(..) | SortKind::Set(_) => {
                     structured.push(root);
                     continue;
                 }
                 _ if store.is_constant(egraph.term(root)) => egraph.term(root),
+                SortKind::Int | SortKind::Real if delegate.is_none() => {
+                    unconstrained.push(root);
+                    continue;
+                }
                 // A candidate from before branch and bound may have fractions.
                 SortKind::Int => store.numeric(number().floor(), sort),
                 SortKind::Real => store.numeric(number(), sort),
@@ -72,7 +79,14 @@ impl Valuation {
                     *size += 1;
                     store.element(sort, *size - 1)
                 }
-            });
+            };
+            valuation.values[root.index()] = Some(value);
+            numbers.extend(sort.is_numeric().then_some(value));
+        }
+        let mut candidates = 0..;
+        for class in unconstrained {
+            let mut values = candidates.by_ref().map(|number: i64| store.numeric(number.into(), egraph.sort(class)));
+            valuation.values[class.index()] = values.find(|value| !numbers.contains(value));
         }
         sizes.into_iter().for_each(|(sort, size)| valuation.domains.set_domain_size(sort, size));
         (valuation, Plan::new(cx, &structured))

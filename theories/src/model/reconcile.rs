@@ -80,6 +80,7 @@ impl Context<'_> {
         let equation = self.equation(self.egraph().term(left), self.egraph().term(right));
         let sort = self.egraph().sort(left);
         if sort.is_numeric() || self.store.bit_width(sort).is_some() {
+            [left, right].into_iter().for_each(|side| self.expose(side));
             self.phased_literal(equation, true);
         } else {
             // Only a relevant false equality of arrays or sets gets a witness.
