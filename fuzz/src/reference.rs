@@ -7,6 +7,9 @@ use std::process::{Command, Stdio};
 /// Printed between the outputs of two scripts.
 const SEPARATOR: &str = "end of script";
 
+/// Ends Z3 after so many seconds, where it would overlook its limit for one check.
+const Z3_HARD_LIMIT: &str = "-T:3";
+
 /// Another solver, found on `PATH`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Reference {
@@ -39,18 +42,24 @@ impl Reference {
         let mut outputs = Vec::new();
         while outputs.len() < scripts.len() {
             let rest = &scripts[outputs.len()..];
+            // Z3 can hang in a batch that defines recursive functions, so such a script runs alone.
+            let first_recursive = rest.iter().position(|script| script.contains("(define-fun-rec "));
+            let rest = &rest[..first_recursive.map_or(rest.len(), |position| position.max(1))];
             let wrapped = rest
                 .iter()
                 .map(|script| without_cardinalities(script))
                 .map(|script| format!("(push 1)\n{script}(pop 1)\n(echo \"{SEPARATOR}\")\n"));
-            let text = self.converse(&format!("(set-logic ALL)\n{}", wrapped.collect::<String>()))?;
+            let text = self
+                .converse(&format!("(set-logic ALL)\n{}", wrapped.collect::<String>()), first_recursive == Some(0))?;
             outputs.extend(text.replace('"', "").split(SEPARATOR).take(rest.len()).map(str::to_owned));
         }
         Ok(outputs)
     }
 
-    fn converse(self, input: &str) -> io::Result<String> {
-        let mut child = self.command().stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+    fn converse(self, input: &str, may_hang: bool) -> io::Result<String> {
+        let mut command = self.command();
+        command.args((may_hang && self == Self::Z3).then_some(Z3_HARD_LIMIT));
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
         let mut stdin = child.stdin.take().expect("standard input is piped");
         let output = std::thread::scope(|scope| {
             // A write fails if the solver dies, which its output shows.
