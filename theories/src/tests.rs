@@ -1,7 +1,10 @@
 //! Small problems for each theory and their combinations. The evaluator checks every model.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use tertium_syntax::smtlib::parse_problem;
-use tertium_terms::{Budget, Evaluator, Statistics, Store, Term};
+use tertium_terms::{Budget, Evaluator, Limits, Statistics, Store, Term};
 
 use crate::{Answer, Ground};
 
@@ -193,4 +196,38 @@ fn preprocessing_survives_later_assertions() {
     }
     ground.pop();
     assert_eq!(ground.check(&mut store, &[formulas[3]], &mut budget), Answer::Sat);
+}
+
+#[test]
+fn numbers_reach_arithmetic_only_when_it_touches_them() {
+    let (mut store, mut ground, mut budget) = (Store::new(), Ground::new(), Budget::unlimited());
+    let formulas = parse(&mut store, &["(and (= (g i) j) (= (g i) k) (distinct i j))", "(< j k)", "(<= i k i)"]);
+    ground.assert(formulas[0]);
+    assert_eq!(ground.check(&mut store, &[], &mut budget), Answer::Sat);
+    let mut statistics = Statistics::default();
+    ground.report(&mut statistics);
+    assert_eq!(statistics.get("arith.variables"), 0);
+    for &assumption in &formulas[1..] {
+        assert_eq!(ground.check(&mut store, &[assumption], &mut budget), Answer::Unsat);
+    }
+}
+
+#[test]
+fn an_interrupted_encoding_is_done_again() {
+    let (mut store, mut ground) = (Store::new(), Ground::new());
+    ground.assert(parse(&mut store, &["(and (= u v) (distinct (f u) (f v)))"])[0]);
+    let limits = Limits { interrupts: vec![Arc::new(AtomicBool::new(true))], ..Limits::default() };
+    assert_eq!(ground.check(&mut store, &[], &mut Budget::with_limits(u64::MAX, limits)), Answer::OutOfBudget);
+    assert_eq!(ground.check(&mut store, &[], &mut Budget::unlimited()), Answer::Unsat);
+}
+
+#[test]
+fn a_wide_distinct_takes_linear_space() {
+    let (mut store, mut ground, mut budget) = (Store::new(), Ground::new(), Budget::unlimited());
+    let images: String = (0..300).map(|n| format!(" (g {n})")).collect();
+    let formulas = parse(&mut store, &[&format!("(distinct{images})"), "(= (g 7) (g 250))"]);
+    ground.assert(formulas[0]);
+    assert_eq!(ground.check(&mut store, &[], &mut budget), Answer::Sat);
+    assert!(ground.egraph().node_count() < 3000);
+    assert_eq!(ground.check(&mut store, &formulas[1..], &mut budget), Answer::Unsat);
 }
