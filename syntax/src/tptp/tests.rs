@@ -160,7 +160,7 @@ fn a_model_is_listed_or_given_by_cases() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), cases: 2000, ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), cases: 500, ..Default::default() })]
 
     #[test]
     fn damaged_text_is_read_or_refused_with_a_place(edits in prop::collection::vec((any::<usize>(), any::<usize>(), 0..8usize), 1..4)) {

@@ -17,6 +17,8 @@ mod search;
 mod sorts;
 mod split;
 mod symmetry;
+#[cfg(test)]
+mod tests;
 
 use tertium_terms::{Budget, Exhausted, Op, Problem, Reason, Sort, Statistics, Store, TICKS_PER_MILLISECOND, Term};
 

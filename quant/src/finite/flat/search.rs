@@ -16,8 +16,6 @@ use super::split::{Part, Splitter};
 use super::symmetry::{Pins, herbrand_subsorts};
 use crate::Outcome;
 
-/// A piece gets all its missing instances at once if they are no more than this.
-const FEW_INSTANCES: u64 = 256;
 /// What an instance is taken to cost, for making it and for carrying it through later solves.
 const TICKS_PER_INSTANCE: u64 = 80;
 /// A clause gets this many instances in a round, and half as many more as it has had.
@@ -47,6 +45,17 @@ pub enum Strategy {
     /// Constants are kept apart wherever that is harmless, and a size that resists is skipped.
     /// Refuting a size that is too small often means proving a pigeonhole principle.
     Hasty,
+}
+
+impl Strategy {
+    /// A piece gets all its missing instances at once if they are no more than this. The hasty
+    /// search passes through many sizes, so it waits for instances to be needed.
+    fn few_instances(self) -> u64 {
+        match self {
+            Self::Patient => 256,
+            Self::Hasty => 2,
+        }
+    }
 }
 
 /// A whole clause, as candidates are checked against it.
@@ -211,7 +220,7 @@ impl Search {
         let piece = &mut self.pieces[index];
         let missing = piece.missing(&self.encoding);
         let room = MAX_SIZE.saturating_sub(self.encoding.size) / SIZE_PER_INSTANCE;
-        if missing > 0 && missing <= (FEW_INSTANCES + piece.debt / TICKS_PER_INSTANCE).min(room) {
+        if missing > 0 && missing <= (self.strategy.few_instances() + piece.debt / TICKS_PER_INSTANCE).min(room) {
             piece.cover(&self.encoding);
             self.unflushed.push(index);
         }
