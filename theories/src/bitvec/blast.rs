@@ -82,7 +82,7 @@ impl BitVec {
             BvOp::Extract(high, low) => first[low as usize..=high as usize].to_vec(),
             BvOp::SignExtend(extra) => first.into_iter().chain((0..extra).map(|_| sign)).collect(),
             BvOp::Mul | BvOp::Udiv | BvOp::Urem | BvOp::Shl | BvOp::Lshr | BvOp::Ashr => {
-                self.postponed.push((op, term));
+                self.costly.push((op, term));
                 self.fresh_word(cx, term)
             }
             BvOp::Ult | BvOp::Slt | BvOp::ToNat | BvOp::FromInt(_) => {
@@ -91,8 +91,8 @@ impl BitVec {
         }
     }
 
-    /// Ties the bits of a postponed term to its circuit.
-    pub(super) fn blast_postponed(&mut self, cx: &mut Context, op: BvOp, term: Term) -> Result<(), Exhausted> {
+    /// Ties the bits of a costly operation to its circuit.
+    pub(super) fn blast_costly(&mut self, cx: &mut Context, op: BvOp, term: Term) -> Result<(), Exhausted> {
         let [left, right] = [0, 1].map(|side| self.blast(cx, cx.store.arg(term, side)));
         let reversed = |word: Word| word.into_iter().rev().collect::<Word>();
         let computed = match op {

@@ -18,6 +18,8 @@ use crate::{Antecedent, Context, Step};
 use circuit::{Gates, Word};
 
 const TICKS_PER_VALUE: u64 = 30;
+/// Circuits alone are complete, so the clauses of congruence are kept linear in number.
+const CONGRUENCES_PER_OPERATION: usize = 4;
 /// The definition of a conversion takes space quadratic in its width, so a wider one gets none.
 const WIDEST_CONVERSION: u32 = 2048;
 
@@ -27,8 +29,10 @@ pub struct BitVec {
     words: Map<Term, Word>,
     gates: Gates,
     fresh_words: u64,
-    /// Products, quotients, remainders and shifts whose bits are not constrained yet.
-    postponed: Vec<(BvOp, Term)>,
+    /// Products, quotients, remainders and shifts. Their bits are unconstrained until a value is wrong.
+    costly: Vec<(BvOp, Term)>,
+    /// The pairs of them that have a clause of congruence.
+    congruent: Set<(Term, Term)>,
     /// `ToNat` and `FromInt` terms that are not defined yet.
     conversions: Vec<Term>,
     has_undefined_conversion: bool,
@@ -90,33 +94,38 @@ impl BitVec {
         })
     }
 
-    /// Builds the circuit of each postponed term whose value is wrong. Two such terms with equal
-    /// arguments are also made congruent, which their circuits would take very long to show.
-    fn enforce_postponed(&mut self, cx: &mut Context) -> Step {
+    /// Builds the circuit of each costly operation whose value is wrong. Before that, two with equal
+    /// arguments are made to agree, which their circuits would take very long to show.
+    fn enforce_operations(&mut self, cx: &mut Context) -> Step {
         let mut points: Map<(BvOp, Term, Term), Term> = Map::default();
-        let mut wrong = Vec::new();
-        for (position, (op, term)) in self.postponed.clone().into_iter().enumerate() {
+        let (mut wrong, mut is_congruent) = (Vec::new(), true);
+        for position in 0..self.costly.len() {
+            let (op, term) = self.costly[position];
             let [left, right, actual] = self.operand_values(cx, term);
             if cx.store.fold_bitvec(op, &[left, right]) != Some(actual) {
-                wrong.push(position);
+                wrong.push((op, term));
             }
-            if let Some(other) = points.insert((op, left, right), term) {
-                let pairs = [0, 1].map(|side| [term, other].map(|operation| cx.store.arg(operation, side)));
-                let [left, right, result] = [pairs[0], pairs[1], [term, other]].map(|pair| {
-                    let [first, second] = pair.map(|part| self.blast(cx, part));
-                    self.circuit(cx).equal(&first, &second)
-                });
-                if cx.value(result) != Some(true) {
-                    cx.add_clause(&[!left, !right, result]);
-                }
+            let other = points.insert((op, left, right), term);
+            if let Some(other) = other.filter(|_| self.congruent.len() < CONGRUENCES_PER_OPERATION * self.costly.len())
+                && self.congruent.insert((other, term))
+            {
+                self.add_congruence(cx, [other, term]);
+                is_congruent = false;
             }
         }
-        for position in wrong.into_iter().rev() {
-            let (op, term) = self.postponed[position];
-            self.blast_postponed(cx, op, term)?;
-            self.postponed.remove(position);
+        if is_congruent {
+            wrong.into_iter().try_for_each(|(op, term)| self.blast_costly(cx, op, term))?;
         }
         Ok(())
+    }
+
+    fn add_congruence(&mut self, cx: &mut Context, terms: [Term; 2]) {
+        let [lefts, rights] = [0, 1].map(|side| terms.map(|term| cx.store.arg(term, side)));
+        let [left, right, result] = [lefts, rights, terms].map(|pair| {
+            let [first, second] = pair.map(|part| self.blast(cx, part));
+            self.circuit(cx).equal(&first, &second)
+        });
+        cx.add_clause(&[!left, !right, result]);
     }
 }
 
@@ -169,7 +178,7 @@ impl TheorySolver for BitVec {
                 cx.add_axiom(definition);
             }
         }
-        self.enforce_postponed(cx)
+        self.enforce_operations(cx)
     }
 
     fn push_level(&mut self) {

@@ -13,7 +13,7 @@ use super::delta::Delta;
 use super::form::{Form, Var};
 use super::lemma::{Constraint, Lemma};
 use super::simplex::{BoundId, Side, Simplex};
-use lattice::round;
+pub use lattice::round;
 use region::Search;
 
 /// Branchings in a search of the region; this many more after each search that fails.

@@ -5,7 +5,7 @@ use tertium_terms::{Budget, Exhausted, Rational, Set, hash_of};
 
 use super::Nonlinear;
 use crate::arith::form::{Form, Var};
-use crate::arith::integer::find_whole_values;
+use crate::arith::integer::{find_whole_values, round};
 use crate::arith::simplex::{Feasibility, Side, Simplex};
 
 const TICKS_PER_MONOMIAL: u64 = 60;
@@ -25,7 +25,11 @@ impl Nonlinear {
 
     /// Forms that make all monomials right when they are zero. The choice varies from round to round.
     fn linear_restriction(&self, simplex: &Simplex) -> Vec<Form> {
-        let value = |var: Var| simplex.value(var).real.clone();
+        // Values that come from tangents have large denominators, so every other round tries whole ones.
+        let value = |var: Var| match simplex.value(var) {
+            value if self.rounds.is_multiple_of(2) && simplex.fixed(var).is_none() => round(&value.real),
+            value => value.real.clone(),
+        };
         let mut held: Set<Var> = Set::default();
         let mut equations = Vec::new();
         for (_, factors) in &self.monomials {

@@ -46,11 +46,14 @@ impl Simplex {
     fn repair(&mut self, var: Var, gap: &Delta, equation: &mut Equation, position: usize) {
         let (entering, rate) = (equation.summands[position].0, &equation.scale / &equation.summands[position].1);
         self.shift(entering, &gap.times(&rate));
-        // Pivots along a chain of inequalities fill the tableau, so an unbounded variable that is in no
-        // row is only shifted, once in a check. At other rates the values would gather denominators.
+        // Pivots along a chain of inequalities fill the tableau, so a variable that has room and is in
+        // no row is only shifted, once in a check. At other rates the values would gather denominators.
+        let value = &self.values[entering.index()];
+        let respects = |side: Side| self.bound(entering, side).is_none_or(|bound| !side.excludes(&bound.value, value));
+        let has_room = respects(Side::Lower) && respects(Side::Upper);
         let variable = &mut self.variables[entering.index()];
-        let is_isolated = !variable.is_slack() && !variable.is_bounded() && self.tableau.column_length(entering) == 0;
-        if is_isolated && rate.abs().is_one() && variable.shifted_in != self.check_number {
+        let is_isolated = !variable.is_slack() && self.tableau.column_length(entering) == 0;
+        if has_room && is_isolated && rate.abs().is_one() && variable.shifted_in != self.check_number {
             variable.shifted_in = self.check_number;
         } else {
             self.pivot(var, equation, position);
