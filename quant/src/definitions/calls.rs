@@ -32,15 +32,23 @@ pub(super) struct Call {
     pub position: Position,
 }
 
-/// All calls from members to members, or `None` if there are too many.
+/// All calls from members to members, or `None` if they are too many or a variable is shadowed.
 pub(super) fn calls_within(store: &mut Store, members: &[&Definition]) -> Option<Vec<Call>> {
-    let mut walk = Walk { members, leads_to_call: Set::default(), path: Vec::new(), calls: Vec::new(), steps: 0 };
+    let mut walk = Walk {
+        members,
+        leads_to_call: Set::default(),
+        bound: Vec::new(),
+        path: Vec::new(),
+        calls: Vec::new(),
+        steps: 0,
+    };
     for term in store.subterms(members.iter().map(|definition| definition.body)) {
         if walk.callee(store, term).is_some() || store.args(term).iter().any(|arg| walk.leads_to_call.contains(arg)) {
             walk.leads_to_call.insert(term);
         }
     }
     for (caller, definition) in members.iter().enumerate() {
+        walk.bound.clone_from(&definition.params);
         walk.visit(store, caller, definition.body, Position::Tail)?;
     }
     Some(walk.calls)
@@ -49,6 +57,8 @@ pub(super) fn calls_within(store: &mut Store, members: &[&Definition]) -> Option
 struct Walk<'a> {
     members: &'a [&'a Definition],
     leads_to_call: Set<Term>,
+    /// The variables in scope.
+    bound: Vec<Term>,
     path: Vec<Term>,
     calls: Vec<Call>,
     steps: usize,
@@ -73,6 +83,12 @@ impl Walk<'_> {
         if let Some(callee) = self.callee(store, term) {
             self.calls.push(Call { caller, callee, args: args.clone(), path: self.path.clone(), position });
         }
+        let vars = &args[..op.bound_count().unwrap_or(0)];
+        // What the path says of a variable would be taken to hold of the one that shadows it.
+        if vars.iter().any(|var| self.bound.contains(var)) {
+            return None;
+        }
+        self.bound.extend(vars);
         let outer = self.path.len();
         // The hints of a quantifier are no part of its meaning.
         for (index, &arg) in args.iter().enumerate().take(op.bound_count().map_or(usize::MAX, |count| count + 1)) {
@@ -89,6 +105,7 @@ impl Walk<'_> {
             deep(|| self.visit(store, caller, arg, inner))?;
         }
         self.path.truncate(outer);
+        self.bound.truncate(self.bound.len() - vars.len());
         Some(())
     }
 }

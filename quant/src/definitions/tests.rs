@@ -118,3 +118,13 @@ fn an_equation_that_does_not_terminate_stays_an_axiom() {
         (assert (forall ((n Int)) (= (twice (+ n 1)) (+ 2 (twice n)))))";
     assert_eq!(recovered(unguarded), Some((1, 1, 1)));
 }
+
+#[test]
+fn a_shadowed_parameter_does_not_inherit_the_path_condition() {
+    let (mut store, mut problem) =
+        read("(define-fun-rec f ((n Int)) Bool (or (<= n 0) (exists ((m Int)) (not (f (- m 1))))))");
+    let definition = &mut problem.definitions[0];
+    let inner = *store.subterms([definition.body]).iter().rfind(|&&term| store.is_var(term)).unwrap();
+    definition.body = store.replace(definition.body, &[(inner, definition.params[0])].into_iter().collect());
+    assert!(terminating(&mut store, &problem, &mut Budget::unlimited()).is_empty());
+}
