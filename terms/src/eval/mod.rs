@@ -184,6 +184,7 @@ impl Run<'_, '_> {
             Op::Apply(_) => self.application(term),
             Op::Forall(_) | Op::Exists(_) => self.quantifier(term).map(Term::from_bool),
             Op::Lambda(_) => self.close(term),
+            Op::Write => self.writes(term),
             Op::Construct(_) if self.store.is_on_cycle(term) => Ok(self.store.minimal_cycle(term)),
             op => {
                 let args = self.eval_args(term)?;

@@ -24,7 +24,8 @@ impl Run<'_, '_> {
                     self.interpret(op, &[value], sort)
                 }
             }
-            Op::ConstArray(_) | Op::Read | Op::Write => self.array(op, args, sort),
+            Op::ConstArray(_) => self.settle(args[0]).map(|element| self.store.make(op, &[element])),
+            Op::Read => self.read(args[0], args[1]),
             Op::Singleton | Op::Union | Op::Intersection | Op::Difference | Op::Member | Op::Subset => {
                 self.set(op, args, sort)
             }
@@ -86,22 +87,27 @@ impl Run<'_, '_> {
         if self.is_canonical(value) { Ok(value) } else { Err(EvalError::Undecided) }
     }
 
-    fn array(&mut self, op: Op, args: &[Term], sort: Sort) -> Evaluated {
-        if let Op::ConstArray(_) = op {
-            let element = self.settle(args[0])?;
-            return Ok(self.store.make(op, &[element]));
-        }
-        let index = self.key(args[1])?;
-        let (default, mut entries) = self.store.array_parts(args[0]);
+    fn read(&mut self, array: Term, index: Term) -> Evaluated {
+        let index = self.key(index)?;
+        let (default, entries) = self.store.array_parts(array);
         self.budget.spend(entries.len() as u64)?;
-        let element_at = |entries: &[(Term, Term)], index| {
-            entries.iter().find(|(key, _)| *key == index).map_or(default, |&(_, element)| element)
-        };
-        let (Op::Write, &SortKind::Array(index_sort, _)) = (op, self.store.sort_kind(sort)) else {
-            return Ok(element_at(&entries, index));
-        };
+        Ok(entries.iter().find(|(key, _)| *key == index).map_or(default, |&(_, element)| element))
+    }
+
+    /// A whole chain of writes at once: one at a time, sorting the entries would take quadratic time.
+    pub(super) fn writes(&mut self, mut array: Term) -> Evaluated {
+        let sort = self.store.sort(array);
+        let &SortKind::Array(index_sort, _) = self.store.sort_kind(sort) else { return Err(EvalError::Undecided) };
+        let mut entries = Vec::new();
+        while let (Op::Write, &[below, index, element]) = (self.store.op(array), self.store.args(array)) {
+            let (index, element) = (self.eval(index)?, self.eval(element)?);
+            entries.push((self.key(index)?, self.settle(element)?));
+            array = below;
+        }
+        let base = self.eval(array)?;
+        let (default, older) = self.store.array_parts(base);
+        entries.extend(older);
         self.budget.spend(super::TICKS_PER_NODE * entries.len() as u64)?;
-        entries.insert(0, (index, self.settle(args[2])?));
         Ok(self.store.canonical_array(sort, index_sort, default, entries, self.model))
     }
 

@@ -61,16 +61,24 @@ impl Run<'_, '_> {
     /// Whether some literal is true, for all values of the `unassigned` variables.
     fn clause_holds(&mut self, literals: &[Term], unassigned: &[Term]) -> Evaluated<bool> {
         self.budget.spend(TICKS_PER_NODE)?;
-        let mut open = Vec::new();
+        let mut open: Vec<OpenLiteral> = Vec::new();
         let mut failure = None;
-        for &formula in literals {
+        let mut literals = Terms::from_slice(literals);
+        literals.sort_by_key(|&formula| self.store.has_quantifier(formula));
+        for formula in literals {
+            // A nested quantifier waits for the cheap literals that may be its guard.
+            if self.store.has_quantifier(formula) {
+                let vars = self.unassigned_in(formula, unassigned);
+                if let Some(guard) = open.iter().find(|guard| vars.contains(&guard.needed)) {
+                    open.push(OpenLiteral { formula, needed: guard.needed, unassigned: vars });
+                    continue;
+                }
+            }
             match self.holds(formula) {
                 Ok(true) => return Ok(true),
                 Ok(false) => {}
                 Err(EvalError::Unassigned(needed)) if unassigned.contains(&needed) => {
-                    let mut vars = self.free_vars(formula);
-                    vars.retain(|var| unassigned.contains(var));
-                    open.push(OpenLiteral { formula, needed, unassigned: vars });
+                    open.push(OpenLiteral { formula, needed, unassigned: self.unassigned_in(formula, unassigned) });
                 }
                 Err(error @ (EvalError::Undecided | EvalError::Diverges)) => failure = Some(error),
                 Err(error) => return Err(error),
@@ -87,6 +95,12 @@ impl Run<'_, '_> {
         failure.map_or(Ok(false), Err)
     }
 
+    fn unassigned_in(&mut self, formula: Term, unassigned: &[Term]) -> Terms {
+        let mut vars = self.free_vars(formula);
+        vars.retain(|var| unassigned.contains(var));
+        vars
+    }
+
     /// As `clause_holds`, for open literals that are connected by their variables.
     fn part_holds(&mut self, mut part: Vec<OpenLiteral>, unassigned: &[Term]) -> Evaluated<bool> {
         if let [only] = &part[..]
@@ -97,7 +111,7 @@ impl Run<'_, '_> {
                 self.clause_holds(&literals, unassigned)
             });
         }
-        part.sort_by_key(|literal| literal.unassigned.len());
+        part.sort_by_key(|literal| (self.store.has_quantifier(literal.formula), literal.unassigned.len()));
         let literals: Terms = part.iter().map(|literal| literal.formula).collect();
         let complete =
             part.iter().find_map(|open| Some((open.needed, self.range(open.needed, &literals, unassigned)?)));
@@ -128,11 +142,11 @@ fn all_hold(cases: &[Term], mut holds: impl FnMut(Term) -> Evaluated<bool>) -> E
 
 /// Removes from `open` a maximal set of literals that are connected by unassigned variables.
 fn take_connected(open: &mut Vec<OpenLiteral>) -> Option<Vec<OpenLiteral>> {
-    let mut part = vec![open.pop()?];
+    let mut part: Vec<OpenLiteral> = open.drain(..open.len().min(1)).collect();
     let mut next = 0;
     while let Some(vars) = part.get(next).map(|literal| literal.unassigned.clone()) {
         part.extend(open.extract_if(.., |other| other.unassigned.iter().any(|var| vars.contains(var))));
         next += 1;
     }
-    Some(part)
+    (!part.is_empty()).then_some(part)
 }
