@@ -7,6 +7,7 @@ mod polarity;
 mod predicates;
 #[cfg(test)]
 mod tests;
+mod witnesses;
 
 use tertium_terms::{Map, Op, Problem, Role, Set, Store, Term};
 
@@ -29,6 +30,7 @@ pub(crate) const LOWERING: &[Pass] = &[
     Pass { name: "congruence", encode: higher_order::congruence::encode },
     Pass { name: "defunctionalise", encode: higher_order::defunctionalise::encode },
     Pass { name: "guards", encode: guards::encode },
+    Pass { name: "witnesses", encode: witnesses::encode },
 ];
 
 /// The role of a symbol that a pass puts in the place of one with `role`.

@@ -45,7 +45,7 @@ impl File {
             }
         }
         let (mut evaluator, mut budget) = (Evaluator::new(model), Budget::new(EVALUATION_TICKS));
-        let mut value_of = |store: &mut Store, term| evaluator.eval(store, term, &mut budget).ok();
+        let mut value_of = |store: &mut Store, term| simple_value(store, &mut evaluator, term, &mut budget);
         for &var in &self.variables {
             if let Some(value) = outer_witness(store, model, var).and_then(|witness| value_of(store, witness)) {
                 entries.push((store.var_name(var).to_string(), Some(value), ""));
@@ -113,21 +113,24 @@ fn lookups(store: &mut Store, model: &Model, problem: &Problem, symbols: &[Symbo
         evaluator.eval(store, assertion, &mut budget).ok().filter(|&truth| truth == Term::TRUE)?;
     }
     let (mut lookups, mut seen) = (Lookups::default(), Set::default());
-    let (mut plain, mut rewriter) = (Evaluator::new(model), Rewriter::default());
+    let mut plain = Evaluator::new(model);
     for call in evaluator.into_calls() {
         if let Op::Apply(symbol) = store.op(call)
             && symbols.contains(&symbol)
             && seen.insert(call)
         {
-            // A lambda has the values of its free variables in it, so it may simplify.
-            let mut value = |store: &mut Store, term| {
-                plain.eval(store, term, &mut budget).ok().map(|value| rewriter.rewrite(store, value))
-            };
+            let mut value = |store: &mut Store, term| simple_value(store, &mut plain, term, &mut budget);
             let args = store.arg_list(call).iter().map(|&arg| value(store, arg)).collect::<Option<Terms>>()?;
             lookups.entry(symbol).or_default().push((args, value(store, call)?));
         }
     }
     Some(lookups)
+}
+
+/// The value of a term. A lambda has the values of its free variables in it, so it may simplify.
+fn simple_value(store: &mut Store, evaluator: &mut Evaluator<'_>, term: Term, budget: &mut Budget) -> Option<Term> {
+    let value = evaluator.eval(store, term, budget).ok()?;
+    Some(if store.is_higher_order(value) { Rewriter::default().rewrite(store, value) } else { value })
 }
 
 /// The constant that stands for `var`, if that is an outer existential variable.

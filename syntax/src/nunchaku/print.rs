@@ -84,12 +84,15 @@ pub(super) struct TermWriter<'a> {
     variables: Vec<(Term, String)>,
     /// For each constructor on the path, whether a back reference has pointed to it.
     path: Vec<bool>,
+    /// The elements whose representatives are being written.
+    expanding: Vec<Term>,
 }
 
 impl<'a> TermWriter<'a> {
     /// A closed term. What has the guard `false` is written as [`ANY_VALUE`].
     pub(super) fn text(store: &'a Store, naming: &'a Naming, term: Term) -> String {
-        let mut writer = Self { store, naming, out: String::new(), variables: Vec::new(), path: Vec::new() };
+        let (out, variables, path, expanding) = Default::default();
+        let mut writer = Self { store, naming, out, variables, path, expanding };
         writer.term(term, Level::Binder);
         writer.out
     }
@@ -139,8 +142,13 @@ impl<'a> TermWriter<'a> {
                 self.out.push_str(bound.map_or(store.var_name(term), |(_, name)| name));
             }
             Op::Element(sort, index) => match naming.elements.get(&term) {
-                Some((conversion, representative)) => self.applied(conversion, &[*representative]),
-                None => self.out.push_str(&element_name(store, sort, index)),
+                // A representative that is a function may mention the element itself.
+                Some((conversion, representative)) if !self.expanding.contains(&term) => {
+                    self.expanding.push(term);
+                    self.applied(conversion, &[*representative]);
+                    self.expanding.pop();
+                }
+                _ => self.out.push_str(&element_name(store, sort, index)),
             },
             Op::BackRef(_, levels) => {
                 let target = self.path.len() - 1 - levels as usize;

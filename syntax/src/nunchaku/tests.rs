@@ -1,5 +1,9 @@
 use std::path::PathBuf;
 
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
 use tertium_terms::{Budget, Evaluator, Model, Store, Term};
 
 use super::{File, read};
@@ -60,6 +64,44 @@ fn complete_equations_leave_no_case_open() {
     }
 }
 
+fn numeral(successors: usize, core: &str) -> String {
+    format!("{}{core}{}", "(Suc ".repeat(successors), ")".repeat(successors))
+}
+
+/// Some successors around `0` or, if the flag is set, around `_`.
+type Pattern = (usize, bool);
+
+/// Defines a function and a predicate by the rows, and states their values on small arguments.
+fn problem_of_rows(rows: &[[Pattern; 2]]) -> String {
+    let written = |(successors, is_open): Pattern| numeral(successors, if is_open { "_" } else { "0" });
+    let fits = |((successors, is_open), arg): (Pattern, usize)| arg == successors || is_open && arg > successors;
+    let (mut equations, mut clauses, mut checks) = (String::new(), Vec::new(), Vec::new());
+    for (number, row) in rows.iter().enumerate() {
+        let patterns = row.map(written).join(" ");
+        equations += &format!("f {patterns} = {};", numeral(number, "0"));
+        clauses.push(format!("p {patterns}"));
+    }
+    for args in (0..16).map(|point| [point / 4, point % 4]) {
+        let first = rows.iter().position(|row| row.iter().copied().zip(args).all(fits));
+        let (args, result) = (args.map(|arg| numeral(arg, "0")).join(" "), numeral(first.unwrap_or(rows.len()), "0"));
+        checks.push(format!("f {args} = {result} && p {args} = {}", first.is_some()));
+    }
+    let (otherwise, clauses, goal) = (numeral(rows.len(), "0"), clauses.join(";"), checks.join(" && "));
+    format!(
+        "rec f : nat -> nat -> nat := {equations} f _ _ = {otherwise}.
+        pred p : nat -> nat -> prop := {clauses}. goal {goal}."
+    )
+}
+
+#[test]
+fn eliminating_patterns_keeps_their_meaning() {
+    let (mut runner, pattern) = (TestRunner::deterministic(), (0..3usize, any::<bool>()));
+    for _ in 0..50 {
+        let rows = vec([pattern.clone(), pattern.clone()], 1..6).new_tree(&mut runner).unwrap().current();
+        assert!(truth(&problem_of_rows(&rows)), "{rows:?}");
+    }
+}
+
 #[test]
 fn polymorphic_equations_may_name_their_types_or_not() {
     for start in ["forall x l.", "forall (x : a) l.", "forall (b : type) (x : b) l.", "pi b. forall x (l : list b)."] {
@@ -116,9 +158,11 @@ fn errors_point_at_the_source() {
 fn no_damaged_text_panics() {
     let text = "val u : type [ min_card 2 ; infinite ] . codata s a := C a ( s a ) . val k : pi a . a -> s a .
         copy b a := list a subset ( fun l . l != Nil ) abstract wrap concrete unwrap .
-        spec g : nat -> nat and h : nat := forall x . g x = h . pred [ wf ] p : nat -> prop := p 0 ; forall n . p n => p ( Suc n ) .
+        spec g : nat -> nat and h : nat := forall x . g x = h .
+        pred [ wf ] p : nat -> prop := p 0 ; forall n . p n => p ( Suc n ) .
         rec f : pi a . list a -> nat := f Nil = 0 ; forall ( x : a ) . f ( Cons x _ ) = ( g 0 asserting p h ) .
-        goal exists ( t : type ) ( y : t ) . let z := @ k t y in match z with | C w _ -> if w = y then p h else choice ( fun q . q ) end .";
+        goal exists ( t : type ) ( y : t ) . let z := @ k t y in
+        match z with | C w _ -> if w = y then p h else choice ( fun q . q ) end .";
     let tokens: Vec<&str> = text.split_whitespace().collect();
     assert!(read_text(&mut Store::new(), text).is_ok());
     let mut rejected = 0;

@@ -127,5 +127,6 @@ property_tests!(
     unroll,
     congruence,
     defunctionalise,
-    guards
+    guards,
+    witnesses
 );
