@@ -22,8 +22,9 @@ pub(super) struct Interpreter<'a> {
 struct Conversation {
     language: Language,
     dump: Option<String>,
-    /// The negations of the goals of `prove` since the latest check or `push`.
-    refutations: Vec<Term>,
+    /// The negations of the goals of `prove` that are in scope, each with the depth of its scope.
+    /// They are never asserted: a proved goal would then make every later one follow.
+    refutations: Vec<(usize, Term)>,
     /// The outermost scope that holds a goal which no check has seen.
     unchecked_goal: Option<usize>,
     has_checked: bool,
@@ -85,16 +86,12 @@ impl Conversation {
             }
             Command::Prove(negation) => {
                 self.note_goal(state);
-                self.refutations.push(negation);
+                self.refutations.push((state.session.depth(), negation));
             }
-            Command::Push(count) => {
-                self.assert_goals(state);
-                state.push(count)?;
-            }
-            Command::Pop(0) => {}
+            Command::Push(count) => state.push(count)?,
             Command::Pop(count) => {
                 state.pop(count)?;
-                self.refutations.clear();
+                self.refutations.retain(|&(depth, _)| depth <= state.session.depth());
                 self.unchecked_goal.take_if(|depth| *depth > state.session.depth());
             }
             Command::Reset | Command::ResetAssertions => {
@@ -113,19 +110,15 @@ impl Conversation {
         self.unchecked_goal.get_or_insert(state.session.depth());
     }
 
-    /// `unsat` must mean that every goal is proved, so it is enough to refute one.
-    fn assert_goals(&mut self, state: &mut State) {
-        if !self.refutations.is_empty() {
-            let some_fails = state.session.store.or(&std::mem::take(&mut self.refutations));
-            state.prepare().assert(some_fails);
-        }
-    }
-
     fn check(&mut self, state: &mut State, assumptions: &[(Sexp, Term)]) -> Result<Response> {
-        self.assert_goals(state);
         (self.unchecked_goal, self.has_checked) = (None, true);
         self.assumptions = assumptions.iter().map(|(text, _)| text.to_string()).collect();
-        let formulas: Vec<Term> = assumptions.iter().map(|&(_, formula)| formula).collect();
+        let mut formulas: Vec<Term> = assumptions.iter().map(|&(_, formula)| formula).collect();
+        if !self.refutations.is_empty() {
+            // `unsat` must mean that every goal is proved, so it is enough to refute one.
+            let refutations: Vec<Term> = self.refutations.iter().map(|&(_, negation)| negation).collect();
+            formulas.push(state.session.store.or(&refutations));
+        }
         if let Some(pass) = &self.dump {
             return Ok(Response::Text(state.dump(pass, &formulas)?.trim_end().to_owned()));
         }
