@@ -13,6 +13,12 @@ fn an_error_shows_its_line_and_the_script_goes_on() {
 }
 
 #[test]
+fn a_script_that_asks_nothing_gets_a_note() {
+    let output = solve(&[], "(assert false)");
+    assert!(output.out.is_empty() && output.err.contains("no (check-sat)"), "{output:?}");
+}
+
+#[test]
 fn an_unknown_flag_gets_a_suggestion() {
     let output = solve(&["--timout", "1"], "");
     assert!(output.err.contains("--timeout") && output.status == Some(2), "{output:?}");

@@ -258,7 +258,10 @@ impl<R: Read> Reader<R> {
 }
 
 fn unexpected(character: char) -> String {
-    format!("unexpected character `{}`", character.escape_debug())
+    match character {
+        '\u{1b}' => "unexpected escape character, as in a terminal's colour codes".into(),
+        _ => format!("unexpected character `{}`", character.escape_debug()),
+    }
 }
 
 #[cfg(test)]

@@ -21,6 +21,7 @@ pub struct Reporter<'a> {
     started: Instant,
     /// The engine that answered the latest check.
     engine: Option<&'static str>,
+    has_responded: bool,
 }
 
 impl<'a> Reporter<'a> {
@@ -35,6 +36,7 @@ impl<'a> Reporter<'a> {
             progress: shows_progress.then(|| ProgressLine::attach(solver)),
             started: Instant::now(),
             engine: None,
+            has_responded: false,
         }
     }
 
@@ -52,6 +54,7 @@ impl<'a> Reporter<'a> {
 
     pub fn response(&mut self, response: &Response, solver: &mut Solver) -> io::Result<()> {
         self.progress.iter().for_each(ProgressLine::clear);
+        self.has_responded = true;
         let output = &self.arguments.output;
         match (response, output.format) {
             (Response::Redirect(channel, target), _) => return self.redirect(*channel, target),
@@ -144,6 +147,9 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn finish(&mut self, solver: &Solver) -> io::Result<()> {
+        if !self.has_responded && !self.arguments.output.quiet {
+            self.note("note: nothing was solved: the input has no (check-sat) and no goal\n");
+        }
         if self.arguments.output.stats {
             let mut text = format!("engine = {}\n", self.engine.unwrap_or("none"));
             text.extend(solver.statistics().iter().map(|(name, count)| format!("{name} = {count}\n")));
