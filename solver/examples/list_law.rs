@@ -32,6 +32,10 @@ fn main() -> Result<()> {
     let law = solver.forall(&[xs], solver.equal(twice, xs)?)?;
     assert_eq!(solver.prove(law)?, Verdict::Proved);
 
-    println!("proved {}", solver.format_term(law)?);
+    let lemmas = solver.lemmas()?;
+    assert!(lemmas.len() > 1, "the law does not follow by one induction");
+    for lemma in lemmas {
+        println!("proved {}", solver.format_term(lemma)?);
+    }
     Ok(())
 }
