@@ -4,7 +4,7 @@
 //! - `flags: --fmf-fun` gives the flags. With several such lines, there is a run for each.
 //! - `output: x = 1` must be part of the output. An error fails the test unless it is listed so.
 //!
-//! `cargo test -p tertium-tests --test problems WORD` runs the files whose path holds the word.
+//! `cargo test --test problems WORD` runs the files whose path holds the word.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
@@ -15,7 +15,7 @@ const TICK_LIMIT: &str = "--tick-limit=1000000000";
 
 fn main() -> ExitCode {
     let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let directory = tertium_tests::root().join("tests/problems");
+    let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/problems");
     let name = |file: &Path| file.strip_prefix(&directory).unwrap_or(file).display().to_string();
     let mut files = problem_files(&directory);
     files.retain(|file| words.is_empty() || words.iter().any(|word| name(file).contains(word)));
@@ -71,7 +71,7 @@ fn check(file: &Path) -> Result<(), String> {
 }
 
 fn run(file: &Path, flags: &str, expected: &[&str], fragments: &[&str]) -> Result<(), String> {
-    let mut solve = Command::new(env!("CARGO_BIN_EXE_solve-under-test"));
+    let mut solve = Command::new(env!("CARGO_BIN_EXE_solve"));
     solve.arg(TICK_LIMIT).args(flags.split_whitespace()).arg(file).stdin(Stdio::null());
     let output = solve.output().map_err(|error| error.to_string())?;
     let (printed, notes) = (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));

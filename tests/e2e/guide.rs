@@ -1,6 +1,6 @@
 //! Runs each `console` block of the guide, and compares the output.
 
-use crate::solve;
+use crate::{root, solve};
 
 #[test]
 fn the_commands_print_what_the_guide_shows() {
@@ -11,7 +11,7 @@ fn the_commands_print_what_the_guide_shows() {
     for session in sessions {
         let (command, shown) = session.split_once('\n').unwrap();
         let printed = match command.split_whitespace().collect::<Vec<_>>()[..] {
-            ["cat", file] => std::fs::read_to_string(tertium_tests::root().join(file)).unwrap().replace('\r', ""),
+            ["cat", file] => std::fs::read_to_string(root().join(file)).unwrap().replace('\r', ""),
             ["solve", ref flags @ ..] => {
                 let output = solve(flags, "");
                 output.out + &output.err

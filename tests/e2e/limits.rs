@@ -8,9 +8,12 @@ use crate::{ENDLESS, transcript};
 
 const DEPTH: usize = 100_000;
 const SMALL_STACK: usize = 2 << 20;
+/// Several times what these scripts need, so that a regression fails and does not hang.
+const TICKS: u64 = 2_000_000_000;
 
 fn on_small_stack(script: String) -> String {
-    std::thread::Builder::new().stack_size(SMALL_STACK).spawn(move || transcript(&script)).unwrap().join().unwrap()
+    let run = move || Solver::with_config(Config::new().tick_limit(TICKS)).run(Script::text(&script)).transcript();
+    std::thread::Builder::new().stack_size(SMALL_STACK).spawn(run).unwrap().join().unwrap()
 }
 
 fn nested(opening: &str, core: &str) -> String {

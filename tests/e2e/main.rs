@@ -9,7 +9,7 @@ mod limits;
 mod terminal;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
 use tertium::{Script, Solver};
@@ -20,6 +20,11 @@ const ENDLESS: &str = "
     (assert (forall ((x U)) (and (less x (next x)) (not (less x x)))))
     (assert (forall ((x U) (y U) (z U)) (=> (less x y) (less y z) (less x z))))";
 
+/// The root of the repository.
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
 /// The output of a script, run through the library.
 fn transcript(script: &str) -> String {
     Solver::new().run(Script::text(script)).transcript()
@@ -27,8 +32,8 @@ fn transcript(script: &str) -> String {
 
 /// Starts `solve` in the root of the repository, with pipes on all three streams.
 fn start(flags: &[&str]) -> Child {
-    let mut solve = Command::new(env!("CARGO_BIN_EXE_solve-under-test"));
-    solve.args(flags).current_dir(tertium_tests::root());
+    let mut solve = Command::new(env!("CARGO_BIN_EXE_solve"));
+    solve.args(flags).current_dir(root());
     solve.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
