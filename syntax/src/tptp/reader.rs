@@ -14,7 +14,7 @@ use crate::{ErrorKind, Result, Source, Span};
 const MAX_INCLUDES: usize = 100_000;
 
 /// The roles of formulas that are assumed.
-const ASSUMED_ROLES: [&str; 14] = [
+const ASSUMED_ROLES: [&str; 13] = [
     "axiom",
     "hypothesis",
     "definition",
@@ -28,7 +28,6 @@ const ASSUMED_ROLES: [&str; 14] = [
     "fi_domain",
     "fi_functors",
     "fi_predicates",
-    "unknown",
 ];
 
 /// A TPTP problem as a question of satisfiability.
