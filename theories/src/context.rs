@@ -60,12 +60,6 @@ impl Context<'_> {
         Some(self.node_truth(self.egraph().node(atom)?)? == positive)
     }
 
-    /// The formula that a literal's variable was made for, and the value that the literal gives it.
-    pub fn atom(&self, lit: Lit) -> Option<(Term, bool)> {
-        let node = self.state.variables[lit.var()].atom?;
-        Some((self.egraph().term(node), self.egraph().literal(node) == Some(lit)))
-    }
-
     /// A literal that stands for no formula. It is decided false first.
     pub fn new_literal(&mut self) -> Lit {
         self.state.variables.push(Variable::UNUSED);

@@ -2,11 +2,11 @@
 
 use std::ops::{Deref, DerefMut};
 
-use tertium_terms::{Model, Rational, Reason, Term};
+use tertium_terms::{Model, Reason};
 
 use crate::model::Valuation;
 use crate::theory::Solvers;
-use crate::{Context, Interrupt, Node, Step};
+use crate::{Context, Interrupt, Step};
 
 /// What an extension makes of a full assignment.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +42,7 @@ pub trait Extension {
     }
 }
 
-/// An extension's [`Context`], to which it dereferences, with the values of the theories.
+/// An extension's [`Context`], to which it dereferences, with the candidate model.
 pub struct View<'a> {
     pub(crate) context: Context<'a>,
     pub(crate) solvers: &'a Solvers,
@@ -50,23 +50,6 @@ pub struct View<'a> {
 }
 
 impl View<'_> {
-    /// The value of a number or bit-vector in the current assignment, if something constrains it.
-    pub fn number(&self, term: Term) -> Option<Rational> {
-        let Some(node) = self.egraph().node(term) else { return self.solvers.value(self.store, self.search, term) };
-        match self.state.sharing.delegate(node, self.egraph().root(node)) {
-            Some(delegate) => self.solvers.value(self.store, self.search, self.egraph().term(delegate)),
-            None => self.store.number(self.valuation.as_ref()?.get(&self.context, node)?).cloned(),
-        }
-    }
-
-    /// In `final_check`, the value of a relevant node in the candidate model. Of the numbers and
-    /// bit-vectors, only constants and active nodes have one, and a write that is only read or written
-    /// on may have none.
-    pub fn node_value(&mut self, node: Node) -> Option<Term> {
-        let valuation = self.valuation.get_or_insert_with(|| Valuation::new(&mut self.context, self.solvers));
-        valuation.get(&self.context, node)
-    }
-
     /// In `final_check`, the candidate model. Ask for it before adding lemmas.
     pub fn model(&mut self) -> Model {
         let valuation = self.valuation.get_or_insert_with(|| Valuation::new(&mut self.context, self.solvers));

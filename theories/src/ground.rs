@@ -22,8 +22,6 @@ const MIN_GARBAGE: usize = 200;
 pub struct Options {
     /// An extension may bound the uninterpreted sorts, so datatypes over them count as finite.
     pub finite_sorts: bool,
-    /// Every node counts as relevant.
-    pub all_relevant: bool,
     /// The first assertions are simplified together, which suits large problems. They should be
     /// rewritten already. Terms may then vanish from the e-graph, so this is not for extensions.
     pub preprocess: bool,

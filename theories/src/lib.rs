@@ -29,7 +29,7 @@ mod tests;
 mod theory;
 
 pub use context::Context;
-pub use egraph::{Antecedent, EGraph, Merge, Node, Nodes};
+pub use egraph::{Antecedent, EGraph, Node, Nodes};
 pub use extension::{Extension, Verdict, View};
 pub use ground::{Answer, Ground, Options};
 pub use sat::Lit;

@@ -58,9 +58,6 @@ impl Context<'_> {
     /// Computes the relevant nodes afresh.
     pub(crate) fn find_relevant(&mut self) {
         self.state.egraph.clear_relevant();
-        if self.state.options.all_relevant {
-            self.egraph().nodes().for_each(|node| self.mark_relevant(node));
-        }
         for index in 0..self.state.roots.assumptions.len() {
             self.mark_relevant(self.state.roots.assumptions[index]);
         }

@@ -50,15 +50,15 @@ pub type Nodes = SmallVec<[Node; 4]>;
 
 /// The union of two classes.
 #[derive(Clone, Copy, Debug)]
-pub struct Merge {
+pub(crate) struct Merge {
     /// The node that ceased to be a root.
     pub absorbed: Node,
     /// The root of the united class.
     pub root: Node,
     /// The nodes of those two classes that were found equal.
-    pub(crate) ends: [Node; 2],
+    pub ends: [Node; 2],
     /// The literal that caused it, if one did directly.
-    pub(crate) atom: Option<Lit>,
+    pub atom: Option<Lit>,
     weight: u32,
 }
 
@@ -307,7 +307,7 @@ impl EGraph {
 
     /// The next node in the ring that a class forms.
     #[inline]
-    pub fn next_in_class(&self, node: Node) -> Node {
+    fn next_in_class(&self, node: Node) -> Node {
         self.members[node.index()].next
     }
 
@@ -320,12 +320,6 @@ impl EGraph {
     /// The active nodes that apply `op` to one argument or more, oldest first.
     pub fn applications(&self, op: Op) -> &[Node] {
         self.heads.get(&op).map_or(&[], |&head| &self.applications[head as usize])
-    }
-
-    /// Whether the node stands for all that are congruent to it. It need not be a relevant one.
-    #[inline]
-    pub fn is_congruence_root(&self, node: Node) -> bool {
-        !self.shapes[node.index()].is_duplicate
     }
 
     /// Whether two nodes are in one class.
@@ -355,7 +349,7 @@ impl EGraph {
     }
 
     /// The merges on the current branch, oldest first. Backtracking cuts the list.
-    pub fn merges(&self) -> &[Merge] {
+    pub(crate) fn merges(&self) -> &[Merge] {
         &self.merges
     }
 

@@ -25,7 +25,7 @@ pub(crate) struct Valuation {
 }
 
 impl Valuation {
-    pub(crate) fn get(&self, cx: &Context, node: Node) -> Option<Term> {
+    fn get(&self, cx: &Context, node: Node) -> Option<Term> {
         if cx.egraph().sort(node) == Sort::BOOL {
             return cx.node_truth(node).map(Term::from_bool);
         }
