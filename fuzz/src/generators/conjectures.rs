@@ -11,7 +11,7 @@ pub const ENGINES: &[&str] = &["induction", "testing", "narrowing", "unfolding"]
 
 const PRELUDE: &str = "\
 (declare-datatype Nat ((Z) (S (pred Nat))))
-(declare-datatype Seq ((End) (Link (first Nat) (rest Seq))))
+(declare-datatype Chain ((End) (Link (first Nat) (rest Chain))))
 (declare-datatype Tree ((Leaf) (Fork (left Tree) (key Nat) (right Tree))))
 ";
 const MAX_MUTATIONS: usize = 2;
@@ -20,9 +20,9 @@ const VARIABLES: &[(&str, &str)] = &[
     ("n", "Nat"),
     ("m", "Nat"),
     ("k", "Nat"),
-    ("xs", "Seq"),
-    ("ys", "Seq"),
-    ("zs", "Seq"),
+    ("xs", "Chain"),
+    ("ys", "Chain"),
+    ("zs", "Chain"),
     ("t", "Tree"),
     ("i", "Int"),
     ("j", "Int"),
@@ -33,10 +33,10 @@ const PRIMITIVES: &[(&str, &str)] = &[
     ("Z", "Nat"),
     ("S", "Nat Nat"),
     ("pred", "Nat Nat"),
-    ("End", "Seq"),
-    ("Link", "Nat Seq Seq"),
-    ("first", "Seq Nat"),
-    ("rest", "Seq Seq"),
+    ("End", "Chain"),
+    ("Link", "Nat Chain Chain"),
+    ("first", "Chain Nat"),
+    ("rest", "Chain Chain"),
     ("Leaf", "Tree"),
     ("left", "Tree Tree"),
     ("0", "Int"),
@@ -64,23 +64,23 @@ const FUNCTIONS: &[(&str, &str, &str, &str)] = &[
     ("larger", "n m", "Nat", "(ite (= n Z) m (ite (= m Z) n (S (larger (pred n) (pred m)))))"),
     ("leq", "n m", "Bool", "(ite (= n Z) true (ite (= m Z) false (leq (pred n) (pred m))))"),
     ("even", "n", "Bool", "(ite (= n Z) true (not (even (pred n))))"),
-    ("append", "xs ys", "Seq", "(ite (= xs End) ys (Link (first xs) (append (rest xs) ys)))"),
-    ("rev", "xs", "Seq", "(ite (= xs End) End (append (rev (rest xs)) (Link (first xs) End)))"),
-    ("qrev", "xs ys", "Seq", "(ite (= xs End) ys (qrev (rest xs) (Link (first xs) ys)))"),
-    ("weave", "xs ys", "Seq", "(ite (= xs End) ys (Link (first xs) (weave ys (rest xs))))"),
+    ("append", "xs ys", "Chain", "(ite (= xs End) ys (Link (first xs) (append (rest xs) ys)))"),
+    ("rev", "xs", "Chain", "(ite (= xs End) End (append (rev (rest xs)) (Link (first xs) End)))"),
+    ("qrev", "xs ys", "Chain", "(ite (= xs End) ys (qrev (rest xs) (Link (first xs) ys)))"),
+    ("weave", "xs ys", "Chain", "(ite (= xs End) ys (Link (first xs) (weave ys (rest xs))))"),
     ("len", "xs", "Nat", "(ite (= xs End) Z (S (len (rest xs))))"),
-    ("take", "n xs", "Seq", "(ite (= n Z) End (ite (= xs End) End (Link (first xs) (take (pred n) (rest xs)))))"),
-    ("drop", "n xs", "Seq", "(ite (= n Z) xs (ite (= xs End) End (drop (pred n) (rest xs))))"),
+    ("take", "n xs", "Chain", "(ite (= n Z) End (ite (= xs End) End (Link (first xs) (take (pred n) (rest xs)))))"),
+    ("drop", "n xs", "Chain", "(ite (= n Z) xs (ite (= xs End) End (drop (pred n) (rest xs))))"),
     ("count", "n xs", "Nat", "(ite (= xs End) Z (ite (= n (first xs)) (S (count n (rest xs))) (count n (rest xs))))"),
-    ("put", "n xs", "Seq", "(ite (= xs End) (Link n End) (ite (leq n (first xs)) (Link n xs) (Link (first xs) (put n (rest xs)))))"),
-    ("isort", "xs", "Seq", "(ite (= xs End) End (put (first xs) (isort (rest xs))))"),
+    ("put", "n xs", "Chain", "(ite (= xs End) (Link n End) (ite (leq n (first xs)) (Link n xs) (Link (first xs) (put n (rest xs)))))"),
+    ("isort", "xs", "Chain", "(ite (= xs End) End (put (first xs) (isort (rest xs))))"),
     ("sorted", "xs", "Bool", "(ite (= xs End) true (ite (= (rest xs) End) true (and (leq (first xs) (first (rest xs))) (sorted (rest xs)))))"),
-    ("without", "n xs", "Seq", "(ite (= xs End) End (ite (= n (first xs)) (without n (rest xs)) (Link (first xs) (without n (rest xs)))))"),
-    ("unique", "xs", "Seq", "(ite (= xs End) End (Link (first xs) (unique (without (first xs) (rest xs)))))"),
+    ("without", "n xs", "Chain", "(ite (= xs End) End (ite (= n (first xs)) (without n (rest xs)) (Link (first xs) (without n (rest xs)))))"),
+    ("unique", "xs", "Chain", "(ite (= xs End) End (Link (first xs) (unique (without (first xs) (rest xs)))))"),
     ("mirror", "t", "Tree", "(ite (= t Leaf) Leaf (Fork (mirror (right t)) (key t) (mirror (left t))))"),
-    ("flatten", "t", "Seq", "(ite (= t Leaf) End (append (flatten (left t)) (Link (key t) (flatten (right t)))))"),
+    ("flatten", "t", "Chain", "(ite (= t Leaf) End (append (flatten (left t)) (Link (key t) (flatten (right t)))))"),
     // Selectors on the wrong constructor.
-    ("skip", "n xs", "Seq", "(ite (= n Z) xs (skip (pred n) (rest xs)))"),
+    ("skip", "n xs", "Chain", "(ite (= n Z) xs (skip (pred n) (rest xs)))"),
     ("lower", "n m", "Nat", "(ite (= m Z) n (pred (lower n (pred m))))"),
     // Missing cases.
     ("unknown", "n", "Bool", ""),
@@ -90,11 +90,11 @@ const FUNCTIONS: &[(&str, &str, &str, &str)] = &[
     ("double", "i", "Int", "(ite (<= i 0) 0 (+ 2 (double (- i 1))))"),
     ("total", "i", "Int", "(ite (<= i 0) 0 (+ i (total (- i 1))))"),
     ("span", "i j", "Int", "(ite (<= j i) 0 (+ 1 (span (+ i 1) j)))"),
-    ("copies", "i n", "Seq", "(ite (<= i 0) End (Link n (copies (- i 1) n)))"),
+    ("copies", "i n", "Chain", "(ite (<= i 0) End (Link n (copies (- i 1) n)))"),
     // No termination, though each has a solution.
     ("descend", "i", "Int", "(ite (= i 0) 0 (descend (- i 1)))"),
     ("climb", "n", "Bool", "(ite (= n Z) true (climb (S n)))"),
-    ("cycle", "xs", "Seq", "(ite (= xs End) End (cycle (append (rest xs) (Link (first xs) End))))"),
+    ("cycle", "xs", "Chain", "(ite (= xs End) End (cycle (append (rest xs) (Link (first xs) End))))"),
 ];
 
 /// Theorems, and the claims about the traps that a careless induction would prove.

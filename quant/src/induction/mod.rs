@@ -13,6 +13,8 @@ mod expr;
 mod proof;
 mod prover;
 mod search;
+#[cfg(test)]
+mod tests;
 mod translate;
 
 use tertium_terms::{Budget, Problem, Reason, Statistics, Store, TICKS_PER_MILLISECOND, Term};
@@ -48,6 +50,7 @@ impl Induction {
 
     fn start(&self, store: &mut Store, budget: &mut Budget) -> Result<Search, Reason> {
         let mut bank = Bank::new();
+        bank.watch(budget.limits());
         let theory = import(store, &mut bank, &self.problem, &self.earlier_lemmas)
             .ok_or(Reason::Incomplete("a goal of this size"))?;
         if bank.signature.functions().any(|function| !bank.signature[function].is_primitive) {
@@ -73,6 +76,7 @@ impl Engine for Induction {
                 Err(reason) => return Outcome::GaveUp(reason),
             },
         };
+        search.bank.watch(budget.limits());
         while !budget.is_exhausted() {
             let before = search.bank.work();
             let progress = search.step(store);

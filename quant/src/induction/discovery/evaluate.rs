@@ -10,7 +10,7 @@ use tertium_terms::{Constructor, Op, Sort, deep, hash_of};
 use crate::induction::expr::{Bank, Callee, Expr, Function, Head, Kind};
 
 /// The calls that one evaluation may make.
-const FUEL: u32 = 600;
+const FUEL: u32 = 400;
 /// The number of remembered calls, a power of two.
 const MEMO_SLOTS: usize = 1 << 13;
 /// Calls with more arguments are not remembered.
@@ -60,7 +60,7 @@ pub enum Guess {
     Unknown,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Call {
     /// One more than the function's index, and the world in the lowest byte.
     function: u32,
@@ -177,17 +177,20 @@ impl Evaluator {
     }
 
     fn construct(&mut self, constructor: Constructor, args: &[Value]) -> Value {
-        self.work += 2;
-        let hash = hash_of(&(constructor, args)) as u32;
+        self.work += 3;
+        let hash = mix(constructor.index() as u32, args);
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let is_same = |&(_, value): &(u32, Value)| {
-            let (other, first) = self.cells[value.cell()];
-            other == constructor && self.fields[first as usize..][..args.len()] == *args
+        let is_same = |&(other_hash, value): &(u32, Value)| {
+            other_hash == hash && {
+                let (other, first) = self.cells[value.cell()];
+                other == constructor && self.fields[first as usize..].iter().zip(args).all(|(field, arg)| field == arg)
+            }
         };
         if let Some(&(_, value)) = self.interned.find(spread(hash), is_same) {
             return value;
         }
-        self.work += 4;
+        // A new cell mostly costs a cache miss, which grows likelier with the table.
+        self.work += 4 + (self.cells.len() as u64 >> 14).min(12);
         self.cells.push((constructor, self.fields.len() as u32));
         self.fields.extend_from_slice(args);
         let value = Value((self.cells.len() as u32) << 1);
@@ -216,7 +219,7 @@ impl Evaluator {
         let world = if treatment.is_uncertain { self.world } else { 0 };
         let mut call = Call { function: (function.index() as u32 + 1) << 8 | u32::from(world), ..Call::default() };
         call.args.iter_mut().zip(args).for_each(|(slot, &arg)| *slot = arg);
-        let slot = hash_of(&call) as usize % MEMO_SLOTS;
+        let slot = mix(call.function, args) as usize % MEMO_SLOTS;
         if self.memo[slot].0 == call {
             return self.memo[slot].1;
         }
@@ -283,7 +286,8 @@ impl Evaluator {
         self.generate_part(bank, sort, rng, [spine, size], 0)
     }
 
-    fn generate_part(
+    /// A random value with `spine` recursive constructors, and parts of up to `size`.
+    pub fn generate_part(
         &mut self,
         bank: &Bank,
         sort: Sort,
@@ -331,6 +335,14 @@ impl Evaluator {
         }
         self.construct(constructor, &args)
     }
+}
+
+/// A hash of small numbers in which all bits are well mixed.
+#[inline]
+fn mix(head: u32, args: &[Value]) -> u32 {
+    const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+    let step = |hash: u64, word: u32| (hash.rotate_left(29) ^ u64::from(word)).wrapping_mul(MULTIPLIER);
+    (args.iter().fold(step(0, head), |hash, arg| step(hash, arg.0)) >> 32) as u32
 }
 
 /// A conjunction or disjunction that stops at the first value that decides it.

@@ -3,11 +3,11 @@
 //! The facts of the branch are cut down to a few that the tests never satisfy together. Then
 //! subterms are replaced by variables, all occurrences or some, for as long as the tests still pass.
 
-use tertium_terms::Sort;
+use tertium_terms::{Constructor, Sort};
 
 use super::Candidate;
 use super::tester::{Tester, Verdict};
-use crate::induction::expr::{Bank, Expr, Exprs, Head};
+use crate::induction::expr::{Bank, Expr, Exprs, Head, Polynomial};
 use crate::induction::prover::{Rewriter, Role, Snapshot};
 
 /// Only this many facts of a branch are considered, and no larger ones.
@@ -37,13 +37,14 @@ pub fn generalise(bank: &mut Bank, tester: &mut Tester, snapshot: &Snapshot, con
     facts.truncate(MAX_FACTS);
     let formulas: Exprs = facts.iter().map(|fact| fact.0).chain(conclusions.iter().copied()).collect();
     // Small indices make the tests of different snapshots share their work.
+    let formulas = without_field_names(bank, formulas);
     let (renamed, _) = bank.renumber(&formulas, &bank.variables(&formulas));
     let (all, conclusions) = renamed.split_at(facts.len());
     let count_up_to = |role| facts.iter().filter(|fact| fact.1 <= role).count();
     let (context, own) = (&all[count_up_to(Role::Conclusion)..], &all[..count_up_to(Role::Split)]);
 
     let mut generaliser = Generaliser { bank, tester, seeds: Vec::new(), found: Vec::new() };
-    if generaliser.tester.test(generaliser.bank, all) == Verdict::Untested {
+    if generaliser.tester.test(generaliser.bank, all) == Verdict::Untested && !generaliser.bank.is_spent() {
         return generaliser.untested(all, own);
     }
     generaliser.sow(context);
@@ -64,13 +65,12 @@ pub fn fertilisations(rewriter: &mut Rewriter<'_>, snapshot: &Snapshot) -> Exprs
     let is_context = |bank: &Bank, &(fact, role): &(Expr, Role)| {
         matches!(role, Role::Premise | Role::Split) && bank.size(fact) <= MAX_FACT_SIZE
     };
-    let is_equivalence = rewriter.bank.head(rewriter.bank.strip_not(snapshot.conclusion).0) == Head::Equal;
+    let (stated, _) = rewriter.bank.strip_not(snapshot.conclusion);
+    let is_equivalence =
+        rewriter.bank.head(stated) == Head::Equal && rewriter.bank.sort(rewriter.bank.arg(stated, 0)) == Sort::BOOL;
     for fact in &snapshot.facts {
         // A side of an equivalence that was split is no premise of it.
-        let is_side = is_equivalence
-            && fact.1 == Role::Premise
-            && rewriter.bank.has_call(fact.0)
-            && rewriter.bank.sort(rewriter.bank.arg(rewriter.bank.strip_not(snapshot.conclusion).0, 0)) == Sort::BOOL;
+        let is_side = is_equivalence && fact.1 == Role::Premise && rewriter.bank.has_call(fact.0);
         if is_context(rewriter.bank, fact) && !is_side {
             rewriter.suppose(fact.0);
         }
@@ -224,6 +224,46 @@ impl Generaliser<'_> {
                 facts.iter().map(|&fact| replace_some(self.bank, fact, subterm, variable, &mut subset)).collect();
             self.accept(separated, variable)
         })
+    }
+}
+
+/// Turns `f(x) = cons(a, b)`, which random values of `a` and `b` hardly ever satisfy, into a test of
+/// `f(x)`, with selectors in place of the variables.
+fn without_field_names(bank: &mut Bank, mut formulas: Exprs) -> Exprs {
+    for position in 0..formulas.len() {
+        let mut readings =
+            bank.solutions(formulas[position]).into_iter().filter(|reading| bank.is_application(reading.0));
+        let Some((value, shape, constructor)) =
+            readings.find_map(|(value, shape)| Some((value, shape, pattern_constructor(bank, value, shape)?)))
+        else {
+            continue;
+        };
+        let fields: Exprs = bank.operands(shape).collect();
+        for formula in &mut formulas {
+            *formula = bank.replace(*formula, shape, value);
+            for (&field, index) in fields.iter().zip(0..) {
+                let selection = bank.build(Head::Select(constructor, index), &[value]);
+                *formula = bank.replace(*formula, field, selection);
+            }
+        }
+        formulas[position] = bank.test(constructor, value);
+    }
+    formulas
+}
+
+/// The constructor of `shape`, if its fields are distinct variables that `value` does not mention.
+fn pattern_constructor(bank: &Bank, value: Expr, shape: Expr) -> Option<Constructor> {
+    let fields: Vec<Expr> = bank.operands(shape).collect();
+    if fields.is_empty() || bank.variables(&fields) != fields || fields.iter().any(|&field| bank.occurs(field, value)) {
+        return None;
+    }
+    match bank.head(shape) {
+        Head::Construct(constructor) => Some(constructor),
+        Head::Sum if bank.signature.is_natural(bank.sort(value)) && bank.is_natural(shape) => {
+            let is_successor = bank.difference(shape, fields[0]) == Polynomial::constant(1);
+            is_successor.then(|| bank.signature[bank.sort(value)].constructors[1])
+        }
+        _ => None,
     }
 }
 

@@ -28,6 +28,9 @@ pub const SYNTHESIS_LEVELS: [(Reach, u64); 2] = [
 /// The vocabularies are dropped when they hold this many terms, which take about 150 bytes each.
 const MAX_STORED_TERMS: usize = 400_000;
 
+/// The most functions outside the goal whose meanings are sought.
+const MAX_OTHER_MEANINGS: usize = 8;
+
 /// The conjecture that some facts cannot all hold.
 pub struct Candidate {
     pub facts: Exprs,
@@ -67,9 +70,16 @@ impl Discovery {
         self.tester.test(bank, facts) == Verdict::Refuted
     }
 
-    /// The conjectures on what the goal's functions mean in the integers, callees first.
-    pub fn meanings(&mut self, bank: &mut Bank) -> Vec<Exprs> {
+    /// The conjectures on what the goal's functions mean in the integers, callees first, and then
+    /// the functions on Peano numbers that only the axioms use.
+    pub fn meanings(&mut self, bank: &mut Bank, axioms: &[Expr]) -> Vec<Exprs> {
         let mut conjectures = Vec::new();
+        let mut others = functions_in(bank, axioms);
+        others.retain(|&function| {
+            let info = &bank.signature[function];
+            let is_on_peano_numbers = info.params.iter().all(|&sort| bank.signature.is_natural(sort));
+            info.body.is_some() && is_on_peano_numbers && !self.functions.contains(&function)
+        });
         self.functions.sort_by_key(|&function| bank.signature[function].precedence);
         self.functions.retain(|&function| {
             let meaning = meanings::meaning(bank, &mut self.tester, function);
@@ -77,6 +87,9 @@ impl Discovery {
             self.arithmetic.extend(meaning.equivalent);
             meaning.equivalent.is_none()
         });
+        for function in others.into_iter().take(MAX_OTHER_MEANINGS) {
+            conjectures.extend(meanings::meaning(bank, &mut self.tester, function).conjectures);
+        }
         conjectures
     }
 

@@ -17,7 +17,7 @@ pub const PLAIN_BLOCKS: usize = 2;
 const SHORT_TEST: usize = 6;
 const LONG_TEST: usize = 16;
 /// The size of the values in each row of a block.
-const ROW_SIZES: [u32; BLOCK_ROWS] = [4, 3, 5, 2, 3, 1, 4, 2, 6, 3, 2, 5, 1, 3, 4, 2];
+const ROW_SIZES: [u32; BLOCK_ROWS] = [3, 2, 4, 3, 2, 1, 4, 2, 5, 3, 2, 3, 1, 3, 4, 2];
 /// The number of ways in which functions without a definition are guessed.
 const WORLDS: usize = 4;
 /// A test counts only if this many rows have known values.
@@ -148,7 +148,7 @@ impl Tester {
     #[inline]
     pub fn run(&mut self, bank: &mut Bank, head: Head, args: &[Value], row: usize) -> Value {
         let value = self.evaluator.run(bank, head, args, (row % WORLDS) as u8);
-        bank.charge(std::mem::take(&mut self.evaluator.work) + 2);
+        bank.charge(std::mem::take(&mut self.evaluator.work) + 3);
         value
     }
 
@@ -159,6 +159,10 @@ impl Tester {
         let size = ROW_SIZES[row];
         if sort == Sort::INT && block >= PLAIN_BLOCKS && rng.u8(..5) == 0 {
             return Value::integer(-rng.i64(1..=size.into()));
+        }
+        // So are values of one size over two elements, such as a list and its permutation.
+        if block >= PLAIN_BLOCKS && row % 4 == 1 && bank.signature[sort].size.is_some() {
+            return self.evaluator.generate_part(bank, sort, &mut rng, [2 + u32::from(row > BLOCK_ROWS / 2), 1], 0);
         }
         let depth = if block > PLAIN_BLOCKS && row % 2 == 0 { MAX_PRODUCER_DEPTH } else { 0 };
         self.produce(bank, sort, &mut rng, [size, depth], row)

@@ -166,7 +166,14 @@ impl Vocabulary {
     pub fn grow(&mut self, bank: &mut Bank, tester: &mut Tester, operators: &[Operator], cost: usize) {
         while self.complete < cost && !bank.is_spent() {
             self.complete += 1;
-            for operator in operators.iter().filter(|operator| !operator.params.is_empty()) {
+            // Wide constructors would swamp the rest, so they are stored on leaves only.
+            let level = self.complete;
+            let is_wide = |operator: &Operator| {
+                matches!(operator.operation, Operation::Plain(Head::Construct(_))) && operator.params.len() > 2
+            };
+            for operator in
+                operators.iter().filter(|operator| !operator.params.is_empty() && (level == 1 || !is_wide(operator)))
+            {
                 let mut tuples = Vec::new();
                 let _ = self.for_each_tuple(&operator.params, self.complete - 1, &mut SmallVec::new(), &mut |tuple| {
                     tuples.push(Tuple::from_slice(tuple));

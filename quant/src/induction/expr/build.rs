@@ -128,11 +128,29 @@ impl Bank {
                 }
             }
         }
+        if head == Head::Or {
+            self.join_comparisons(&mut kept);
+        }
         self.charge((kept.len() * kept.len() / 4) as u64);
         match kept[..] {
             [] => neutral,
             [only] => only,
             _ => self.intern(head, &kept),
+        }
+    }
+
+    /// Writes `a = b or a < b` as one disjunct.
+    fn join_comparisons(&mut self, disjuncts: &mut Exprs) {
+        let with_head = |head| disjuncts.iter().position(|&disjunct| self.head(disjunct) == head);
+        let (Some(equal), Some(less)) = (with_head(Head::IsZero), with_head(Head::AtLeastZero)) else { return };
+        let weaker = self.polynomial(self.arg(disjuncts[less], 0)).plus(1);
+        let difference = self.polynomial(self.arg(disjuncts[equal], 0));
+        if weaker == difference || weaker == difference.scaled(-1) {
+            disjuncts[less] = self.at_least_zero(weaker);
+            disjuncts.remove(equal);
+            if disjuncts.contains(&Expr::TRUE) {
+                disjuncts.retain(|disjunct| *disjunct == Expr::TRUE);
+            }
         }
     }
 

@@ -15,7 +15,7 @@ mod signature;
 
 use hashbrown::HashTable;
 use smallvec::SmallVec;
-use tertium_terms::{Constructor, Sort, define_id, hash_of};
+use tertium_terms::{Budget, Constructor, Limits, Sort, define_id, hash_of};
 
 pub use matching::Bindings;
 pub use polynomial::Polynomial;
@@ -99,6 +99,8 @@ pub struct Bank {
     work: u64,
     deadline: u64,
     overflowed: bool,
+    /// Follows `work`, to end a task when the clock, an interrupt or the memory limit says so.
+    outside: Budget,
 }
 
 impl Bank {
@@ -111,6 +113,7 @@ impl Bank {
             work: 0,
             deadline: u64::MAX,
             overflowed: false,
+            outside: Budget::unlimited(),
         };
         for head in [Head::Bool(false), Head::Bool(true), Head::Number(0)] {
             bank.intern(head, &[]);
@@ -126,6 +129,14 @@ impl Bank {
     #[inline]
     pub fn charge(&mut self, ticks: u64) {
         self.work += ticks;
+        if self.outside.spend(ticks).is_err() {
+            self.deadline = 0;
+        }
+    }
+
+    /// Sets the outside limits that end any task.
+    pub fn watch(&mut self, limits: &Limits) {
+        self.outside = Budget::with_limits(u64::MAX, limits.clone());
     }
 
     /// The ticks charged so far.

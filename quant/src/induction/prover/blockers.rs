@@ -2,6 +2,7 @@
 
 use tertium_terms::Sort;
 
+use super::branch::Role;
 use super::rewrite::Rewriter;
 use crate::induction::expr::{Bank, Expr, Exprs, Head};
 
@@ -23,7 +24,7 @@ pub enum Blocker {
 }
 
 /// The blockers of a fact in normal form, under the assumptions of `rewriter`.
-pub fn blockers(rewriter: &mut Rewriter<'_>, fact: Expr) -> Vec<Blocker> {
+pub fn blockers(rewriter: &mut Rewriter<'_>, fact: Expr, role: Role) -> Vec<Blocker> {
     let bank = &*rewriter.bank;
     let (atom, positive) = bank.strip_not(fact);
     let own = match bank.head(atom) {
@@ -38,7 +39,12 @@ pub fn blockers(rewriter: &mut Rewriter<'_>, fact: Expr) -> Vec<Blocker> {
             .filter(|&value| bank.is_variable(value) && has_constructors(bank, value))
             .map(|value| Blocker::Shape { value, is_urgent: false }),
     };
-    let mut search = Search { rewriter, found: Vec::new(), visited: Vec::new() };
+    let mut search = Search {
+        rewriter,
+        found: Vec::new(),
+        visited: Vec::new(),
+        seeks_meanings: matches!(role, Role::Conclusion | Role::Split),
+    };
     search.visit(fact, false, 0);
     search.found.extend(own);
     search.found
@@ -48,6 +54,8 @@ struct Search<'a, 'b> {
     rewriter: &'a mut Rewriter<'b>,
     found: Vec<Blocker>,
     visited: Vec<(Expr, bool)>,
+    /// Whether the conditions of partial meanings count. In what is assumed they seldom matter.
+    seeks_meanings: bool,
 }
 
 impl Search<'_, '_> {
@@ -77,7 +85,7 @@ impl Search<'_, '_> {
                 let info = &bank.signature[function];
                 let is_begun = info.inspected.iter().any(|&position| bank.has_evident_shape(operands[position]));
                 let is_guard = !info.is_structural;
-                let condition = self.rewriter.open_condition(expr);
+                let condition = self.seeks_meanings.then(|| self.rewriter.open_condition(expr)).flatten();
                 self.found.extend(condition.map(Blocker::Condition));
                 if let Some(test) = self.rewriter.blocking_test(expr) {
                     self.visit_test(test, is_urgent || is_begun, is_guard, depth + 1);

@@ -31,8 +31,8 @@ pub struct Effort {
 impl Effort {
     pub const LEVELS: [Self; 3] = [
         Self { ticks: 3 * TICKS_PER_MILLISECOND, conditions: 10, lemma_alternatives: 3, shapes: 4 },
-        Self { ticks: 12 * TICKS_PER_MILLISECOND, conditions: 16, lemma_alternatives: 6, shapes: 7 },
-        Self { ticks: 40 * TICKS_PER_MILLISECOND, conditions: 30, lemma_alternatives: 10, shapes: 12 },
+        Self { ticks: 15 * TICKS_PER_MILLISECOND, conditions: 16, lemma_alternatives: 6, shapes: 7 },
+        Self { ticks: 80 * TICKS_PER_MILLISECOND, conditions: 30, lemma_alternatives: 10, shapes: 12 },
     ];
 }
 
@@ -74,7 +74,9 @@ impl Case<'_, '_, '_> {
         }
         let mut candidates = Vec::new();
         for fact in &branch.facts {
-            candidates.extend(blockers(self.rewriter, fact.formula).into_iter().map(|blocker| (blocker, fact.role)));
+            candidates.extend(
+                blockers(self.rewriter, fact.formula, fact.role).into_iter().map(|blocker| (blocker, fact.role)),
+            );
         }
         if let Some(dichotomy) = choose_formula(&candidates, &mut left) {
             return self.split_on_formula(branch, &dichotomy, left);

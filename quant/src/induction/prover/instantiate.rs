@@ -31,7 +31,7 @@ impl Triggers {
     /// The outermost calls. One that also matches a larger call of the clause would match its own
     /// instances without end, so it does not lead.
     pub fn of_lemma(bank: &mut Bank, literals: &[Expr]) -> Self {
-        let mut triggers = Self::of_conjecture(bank, literals);
+        let mut triggers = Self::of_all_calls(bank, literals);
         let all = triggers.patterns.clone();
         let mut outermost = Exprs::new();
         literals.iter().for_each(|&literal| outermost_applications(bank, literal, &mut outermost));
@@ -45,8 +45,22 @@ impl Triggers {
         triggers
     }
 
-    /// All calls.
+    /// All calls. Those that only premises hold lead only if they have all the variables, since a
+    /// premise such as an invariant matches everywhere.
     pub fn of_conjecture(bank: &Bank, literals: &[Expr]) -> Self {
+        let mut triggers = Self::of_all_calls(bank, literals);
+        let conclusion = literals.last().copied().filter(|&conclusion| bank.has_call(conclusion));
+        let leads = |&pattern: &Expr| {
+            conclusion.is_none_or(|conclusion| bank.occurs(pattern, conclusion))
+                || bank.variables(&[pattern]).len() == triggers.variables.len()
+        };
+        let (leading, others): (Exprs, Exprs) = triggers.patterns.iter().copied().partition(leads);
+        triggers.leading = leading.len();
+        triggers.patterns = leading.into_iter().chain(others).collect();
+        triggers
+    }
+
+    fn of_all_calls(bank: &Bank, literals: &[Expr]) -> Self {
         let mut patterns = Exprs::from_vec(bank.collect(literals, |expr| bank.is_application(expr)));
         patterns.sort_by_key(|&pattern| std::cmp::Reverse(bank.size(pattern)));
         let variables =

@@ -78,7 +78,7 @@ pub fn analyse(rewriter: &mut Rewriter<'_>, member: &Member) -> Option<Vec<Order
     branch.saturate(rewriter, &mut Variables::new(member.variables.len())).ok()?;
     let mut blocking = Vec::new();
     for fact in &branch.facts {
-        blocking.extend(blockers(rewriter, fact.formula).into_iter().filter_map(|blocker| match blocker {
+        blocking.extend(blockers(rewriter, fact.formula, fact.role).into_iter().filter_map(|blocker| match blocker {
             Blocker::Shape { value, .. } => Some(value),
             _ => None,
         }));

@@ -330,6 +330,10 @@ impl<'a> Rewriter<'a> {
                 is_bounded = true;
                 rows.push(self.bank.polynomial(monomial).plus(-bound));
             }
+            for cofactor in self.dominated_cofactors(monomial) {
+                rows.push(self.bank.difference(monomial, cofactor));
+                monomials.extend((!monomials.contains(&cofactor)).then_some(cofactor));
+            }
             if !is_bounded && !is_mentioned {
                 return None;
             }
@@ -340,21 +344,39 @@ impl<'a> Rewriter<'a> {
         is_informed.then_some(rows)
     }
 
+    /// What remains of a product of integers from 0 up without a factor that is at least 1.
+    fn dominated_cofactors(&mut self, monomial: Expr) -> Exprs {
+        if self.bank.head(monomial) != Head::Product
+            || self.bank.is_natural(monomial)
+            || self.lower_bound(monomial).is_none()
+        {
+            return Exprs::new();
+        }
+        let (factors, mut cofactors) = (self.bank.factors(monomial), Exprs::new());
+        for (position, &factor) in factors.iter().enumerate() {
+            if self.is_at_least(factor, 1) {
+                cofactors
+                    .push(self.bank.build(Head::Product, &[&factors[..position], &factors[position + 1..]].concat()));
+            }
+        }
+        cofactors
+    }
+
+    /// Counted as backchaining, since the rows about a factor may lead back to its product.
+    fn is_at_least(&mut self, factor: Expr, least: i64) -> bool {
+        self.backchaining += 1;
+        let claim = self.bank.at_most(Expr::ZERO, factor, least);
+        let holds = self.backchaining <= MAX_BACKCHAINING && self.normalise(claim) == Expr::TRUE;
+        self.backchaining -= 1;
+        holds
+    }
+
     fn lower_bound(&mut self, monomial: Expr) -> Option<i64> {
         if self.bank.is_natural(monomial) {
             return Some(0);
         }
         if self.bank.head(monomial) == Head::Product {
-            // Counted as backchaining, since the rows about a factor may lead back to its product.
-            self.backchaining += 1;
-            let factors = self.bank.factors(monomial);
-            let is_non_negative = self.backchaining <= MAX_BACKCHAINING
-                && factors.into_iter().all(|factor| {
-                    let claim = self.bank.at_most(Expr::ZERO, factor, 0);
-                    self.normalise(claim) == Expr::TRUE
-                });
-            self.backchaining -= 1;
-            return is_non_negative.then_some(0);
+            return self.bank.factors(monomial).into_iter().all(|factor| self.is_at_least(factor, 0)).then_some(0);
         }
         let bound = self.library.bound(self.bank.head(monomial))?;
         let mut bindings = Bindings::new();

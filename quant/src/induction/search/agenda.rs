@@ -15,8 +15,6 @@ pub enum Task {
     Examine { plan: usize, snapshot: Snapshot },
     /// Seek conjectures about a pattern in such a branch.
     Synthesise { plan: usize, pattern: Pattern, level: usize },
-    /// Enumerate equations whose sides have up to this many operators.
-    Explore(usize),
 }
 
 /// Tasks by cost; among equals, the oldest first.
@@ -30,6 +28,10 @@ impl Agenda {
     pub fn push(&mut self, cost: u32, task: Task) {
         self.queue.push(Reverse((cost, self.tasks.len())));
         self.tasks.push(Some(task));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.queue.is_empty()
     }
 
     pub fn pop(&mut self) -> Option<(u32, Task)> {

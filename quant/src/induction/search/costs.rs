@@ -6,20 +6,22 @@
 use tertium_terms::TICKS_PER_MILLISECOND;
 
 pub const SETUP_TICKS: u64 = 20 * TICKS_PER_MILLISECOND;
-pub const TASK_TICKS: u64 = 6 * TICKS_PER_MILLISECOND;
+pub const TASK_TICKS: u64 = 12 * TICKS_PER_MILLISECOND;
 pub const EXPLORATION_TICKS: u64 = 20 * TICKS_PER_MILLISECOND;
+/// Enumeration starts after this much work, and then gets one part in this many.
+pub const EXPLORATION_DELAY: u64 = 10 * TICKS_PER_MILLISECOND;
+pub const EXPLORATION_SHARE: u64 = 8;
 /// The bookkeeping of one task.
 pub const STEP_TICKS: u64 = 100;
 
 /// The meanings of functions cost nothing. Earlier lemmas come next, and then the goal.
 pub const HINT: u32 = 1;
 pub const GOAL: u32 = 4;
-/// The surcharge for each level of effort.
-pub const EFFORT: [u32; 3] = [0, 10, 26];
+const EFFORT: [u32; 3] = [0, 7, 18];
 pub const SIMULTANEOUS: u32 = 1;
 /// For a pattern that holds an instance of one with a conjectured equation.
-pub const SPECIAL_CASE: u32 = 10;
-pub const DEEPER_SYNTHESIS: u32 = 10;
+pub const SPECIAL_CASE: u32 = 8;
+pub const DEEPER_SYNTHESIS: u32 = 7;
 /// The largest sides of enumerated equations, in operators.
 pub const MAX_EXPLORED_SIZE: usize = 4;
 
@@ -41,9 +43,26 @@ pub fn pattern(operators: u32) -> u32 {
 }
 
 pub fn conjecture(size: u32, literals: usize) -> u32 {
-    size / 5 + literals as u32 - 1
+    size / 4 + literals as u32 - 1
 }
 
-pub fn exploration(size: usize) -> u32 {
-    GOAL + 10 + 5 * size as u32
+/// What an enumerated equation costs before its own size counts.
+pub fn enumerated(size: usize) -> u32 {
+    GOAL + size as u32
+}
+
+/// The share of its origin's cost that a generalisation inherits. A small lemma deep in the search
+/// is worth more than a large one near the goal.
+pub fn inherited(cost: u32) -> u32 {
+    GOAL + cost.saturating_sub(GOAL) * 3 / 4
+}
+
+/// The same for a pattern, whose lemma is of use beyond the branch that it came from.
+pub fn inherited_by_pattern(cost: u32) -> u32 {
+    GOAL + cost.saturating_sub(GOAL) / 2
+}
+
+/// The surcharge for a level of effort.
+pub fn effort(level: usize, is_goal: bool) -> u32 {
+    EFFORT[level] / if is_goal { 3 } else { 1 }
 }

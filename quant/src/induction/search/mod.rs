@@ -11,7 +11,7 @@ use tertium_terms::{Map, Set, Statistics, Store};
 
 use self::agenda::{Agenda, Task};
 use super::discovery::{Candidate, Discovery, Pattern, SYNTHESIS_LEVELS};
-use super::expr::{Bank, Expr, Exprs, Head};
+use super::expr::{Bank, Expr, Exprs, Function, Head};
 use super::proof::Origin;
 use super::prover::{
     self, ClosedCase, Effort, Library, Member, Memo, Order, Premise, Rewriter, Role, Snapshot, conclusion_last,
@@ -82,6 +82,9 @@ pub struct Search {
     explained: Vec<Expr>,
     /// How many axioms are in the library.
     learnt_axioms: usize,
+    /// The size that the enumeration has reached, while it goes on, and its ticks so far.
+    explored_size: Option<usize>,
+    exploration_work: u64,
     counters: Counters,
 }
 
@@ -98,7 +101,7 @@ impl Search {
         if theory.axioms.is_empty() && discovery.refutes(&mut bank, &[denial]) {
             return None;
         }
-        let meanings = discovery.meanings(&mut bank);
+        let meanings = discovery.meanings(&mut bank, &assertions);
         let (goal, hints) = (theory.goal.clone(), theory.hints.clone());
         let mut search = Self {
             bank,
@@ -116,6 +119,8 @@ impl Search {
             patterns: Set::default(),
             explained: Vec::new(),
             learnt_axioms: 0,
+            explored_size: enumerates.then_some(1),
+            exploration_work: 0,
             counters: Counters::default(),
         };
         search.add_formula(&goal, costs::GOAL);
@@ -126,14 +131,12 @@ impl Search {
             search.add_formula(&Formula { variables, body }, 0);
         }
         hints.iter().for_each(|hint| search.add_formula(hint, costs::HINT));
-        if enumerates {
-            search.agenda.push(costs::exploration(1), Task::Explore(1));
-        }
         Some(search)
     }
 
     fn add_formula(&mut self, formula: &Formula, cost: u32) {
         let literals = conclusion_last(&self.bank, &self.bank.parts(Head::Or, formula.body));
+        self.by_literals.entry(canonical(&mut self.bank, &literals).1).or_insert(self.conjectures.len());
         self.add_conjecture(formula.variables.clone(), literals, cost).is_general = true;
     }
 
@@ -161,7 +164,7 @@ impl Search {
         statistics.add("induction.lemmas", self.lemmas.len() as u64);
     }
 
-    /// Does one task, which takes a few milliseconds at most.
+    /// Does one task, which mostly takes a few milliseconds.
     pub fn step(&mut self, store: &mut Store) -> Progress {
         self.bank.start_task(costs::TASK_TICKS);
         self.bank.charge(costs::STEP_TICKS);
@@ -171,13 +174,16 @@ impl Search {
             return Progress::Continuing;
         }
         let has_room = self.bank.count() + self.discovery.stored_values() < MAX_STORED;
+        if let Some(size) = self.due_exploration().filter(|_| has_room) {
+            self.explore(size);
+            return Progress::Continuing;
+        }
         let Some((cost, task)) = self.agenda.pop().filter(|_| has_room) else { return Progress::Exhausted };
         match task {
             Task::Analyse(conjecture) => self.analyse(conjecture),
             Task::Attempt { plan, level } => return self.attempt(store, plan, level, cost),
             Task::Examine { plan, snapshot } => self.examine(plan, &snapshot, cost),
             Task::Synthesise { plan, pattern, level } => self.synthesise(plan, pattern, level, cost),
-            Task::Explore(size) => self.explore(size, cost),
         }
         Progress::Continuing
     }
@@ -329,8 +335,9 @@ impl Search {
         record.stuck_on = self.bank.collect(&roots, |expr| self.bank.is_application(expr));
         record.failures += 1;
         let (cost, retry) = (record.cost, costs::retry(record.failures));
-        if let Some(&extra) = costs::EFFORT.get(level + 1) {
-            self.schedule(plan, level + 1, cost + extra + retry);
+        if level + 1 < Effort::LEVELS.len() {
+            let is_goal = self.plans[plan].members[0].0 == GOAL;
+            self.schedule(plan, level + 1, cost + costs::effort(level + 1, is_goal) + retry);
         }
         for snapshot in snapshots {
             if self.snapshots.insert(snapshot.clone()) {
@@ -346,10 +353,15 @@ impl Search {
         }
         let (candidates, patterns) =
             self.discovery.examine(&mut Rewriter::new(&mut self.bank, &self.library, &mut self.memo), snapshot);
-        candidates.into_iter().for_each(|candidate| self.propose(&candidate, Some(plan), cost, false));
+        candidates
+            .into_iter()
+            .for_each(|candidate| self.propose(&candidate, Some(plan), costs::inherited(cost), false));
         for pattern in patterns {
             if self.patterns.insert(pattern.call) {
-                self.agenda.push(cost + costs::pattern(pattern.cost), Task::Synthesise { plan, pattern, level: 0 });
+                self.agenda.push(
+                    costs::inherited_by_pattern(cost) + costs::pattern(pattern.cost),
+                    Task::Synthesise { plan, pattern, level: 0 },
+                );
             }
         }
     }
@@ -379,17 +391,21 @@ impl Search {
         candidates.into_iter().for_each(|candidate| self.propose(&candidate, Some(plan), cost, true));
     }
 
-    fn explore(&mut self, size: usize, cost: u32) {
+    /// The size of the equations to enumerate, if that is behind its share of the work.
+    fn due_exploration(&self) -> Option<usize> {
+        let is_behind = costs::EXPLORATION_DELAY + self.exploration_work * costs::EXPLORATION_SHARE < self.bank.work();
+        self.explored_size.filter(|_| is_behind || self.agenda.is_empty())
+    }
+
+    fn explore(&mut self, size: usize) {
+        let before = self.bank.work();
         self.bank.start_task(costs::EXPLORATION_TICKS);
         let (candidates, has_backlog) =
             self.discovery.explore(&mut Rewriter::new(&mut self.bank, &self.library, &mut self.memo), size);
         self.counters.enumerated += candidates.len() as u64;
-        candidates.into_iter().for_each(|candidate| self.propose(&candidate, None, cost, true));
-        if has_backlog {
-            self.agenda.push(cost + 1, Task::Explore(size));
-        } else if size < costs::MAX_EXPLORED_SIZE {
-            self.agenda.push(costs::exploration(size + 1).max(cost), Task::Explore(size + 1));
-        }
+        candidates.into_iter().for_each(|candidate| self.propose(&candidate, None, costs::enumerated(size), true));
+        self.explored_size = Some(size + usize::from(!has_backlog)).filter(|&size| size <= costs::MAX_EXPLORED_SIZE);
+        self.exploration_work += self.bank.work() - before;
     }
 
     /// Enters a candidate in normal form, unless rewriting proves it.
@@ -406,11 +422,16 @@ impl Search {
         if bank.has_overflowed() || size > MAX_CONJECTURE_SIZE || literals.is_empty() {
             return;
         }
-        // Renaming can reorder the sides of an equation, so it takes two rounds to settle.
-        let (mut literals, mut variables) = (conclusion_last(bank, &literals), Exprs::new());
-        for _ in 0..2 {
-            let conclusion_first: Exprs = literals.iter().rev().copied().collect();
-            (literals, variables) = bank.renumber(&literals, &bank.variables(&conclusion_first));
+        let (variables, literals) = canonical(bank, &literals);
+        let is_made_up = |&function: &Function| {
+            let info = &bank.signature[function];
+            info.is_internal && info.body.is_none() && info.quantified.is_none()
+        };
+        let speaks_of_guesses = functions_in(bank, &literals).iter().any(is_made_up);
+        // In normal form the variables have other values than in the tests that the candidate passed.
+        let denials = bank.negate_all(&literals);
+        if speaks_of_guesses || (!self.by_literals.contains_key(&literals) && self.discovery.refutes(bank, &denials)) {
+            return;
         }
         let cost = cost + candidate.penalty + costs::conjecture(size, literals.len());
         let conjecture = match self.by_literals.get(&literals) {
@@ -428,4 +449,15 @@ impl Search {
         conjecture.is_general |= is_general;
         conjecture.helps.extend(helps.filter(|plan| !conjecture.helps.contains(plan)));
     }
+}
+
+/// The variables and literals of a clause, with the variables numbered from its conclusion back.
+fn canonical(bank: &mut Bank, literals: &[Expr]) -> (Exprs, Exprs) {
+    let (mut literals, mut variables) = (conclusion_last(bank, literals), Exprs::new());
+    // Renaming can reorder the sides of an equation, so it takes two rounds to settle.
+    for _ in 0..2 {
+        let conclusion_first: Exprs = literals.iter().rev().copied().collect();
+        (literals, variables) = bank.renumber(&literals, &bank.variables(&conclusion_first));
+    }
+    (variables, literals)
 }

@@ -4,7 +4,7 @@
 //! - The bijection between a Peano sort and the integers from 0 up, with the proofs that it is one.
 //! - Names for quantified subformulas, so that everything else is quantifier-free.
 
-use tertium_terms::{Constructor, Map, Op, Role, Sort, Store, Symbol, Term};
+use tertium_terms::{Constructor, Map, Op, Role, Set, Sort, Store, Symbol, Term};
 
 use crate::induction::expr::Signature;
 use crate::induction::proof::{Case, Hypothesis, Instance, Origin, Scheme, Statement};
@@ -152,8 +152,8 @@ impl Namer {
     }
 
     fn name(&mut self, store: &mut Store, bound: &[Term], body: Term) -> Term {
-        let formula = store.forall(bound, body);
-        let params = store.free_vars(formula).to_vec();
+        let (arguments, params) = parameters(store, bound, body);
+        let body = store.replace(body, &arguments.iter().copied().zip(params.iter().copied()).collect());
         let sorts: Vec<Sort> = params.iter().map(|&param| store.sort(param)).collect();
         let symbol = store.declare("holds_for_all", &sorts, Sort::BOOL, Role::Internal);
         let call = store.apply(symbol, &params);
@@ -171,6 +171,24 @@ impl Namer {
             },
             Statement { variables: params, body: store.implies(at_witness, call), origin: Origin::Witness(symbol) },
         ]);
-        call
+        store.apply(symbol, &arguments)
     }
+}
+
+/// The largest subterms of a quantifier's body that are fixed outside it, and a variable for each.
+/// As parameters they let the triggers of the body match after those subterms have been rewritten.
+fn parameters(store: &mut Store, bound: &[Term], body: Term) -> (Vec<Term>, Vec<Term>) {
+    let mut varying: Set<Term> = bound.iter().copied().collect();
+    let mut arguments = Vec::new();
+    for term in store.subterms([body]) {
+        if store.args(term).iter().any(|arg| varying.contains(arg)) {
+            varying.insert(term);
+            arguments.extend(store.args(term).iter().filter(|&&arg| !varying.contains(&arg) && store.has_var(arg)));
+        }
+    }
+    arguments.extend((!varying.contains(&body)).then_some(body));
+    arguments.sort_unstable();
+    arguments.dedup();
+    let params = arguments.iter().map(|&argument| store.fresh_var("p", store.sort(argument))).collect();
+    (arguments, params)
 }
