@@ -69,6 +69,13 @@ impl Linear {
         self.terms.iter_mut().for_each(|(_, coefficient)| *coefficient *= factor);
     }
 
+    /// Whether every term is an Int and every number whole, so that the combination is an Int.
+    pub fn is_integral(&self, store: &Store) -> bool {
+        let is_whole =
+            |(term, coefficient): &(Term, Rational)| store.sort(*term) == Sort::INT && coefficient.is_integer();
+        self.constant.is_integer() && self.terms.iter().all(is_whole)
+    }
+
     /// Adds `factor` times another combination.
     pub fn add_scaled(&mut self, factor: &Rational, other: &Self) {
         self.constant += factor * &other.constant;

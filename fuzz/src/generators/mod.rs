@@ -85,6 +85,7 @@ pub const GENERATORS: &[Generator] = &[
     instantiation("quantified-mixed", quantifiers::mixed),
     instantiation("quantified-structures", quantifiers::structures),
     instantiation("quantified-arrays", quantifiers::arrays),
+    instantiation("quantified-vectors", quantifiers::bit_vectors),
     instantiation("axioms", quantifiers::axioms),
     Generator { name: "conjectures", generate: conjectures::mutant, references: &[Z3], engines: conjectures::ENGINES },
     Generator { name: "programs", generate: programs::total, references: &[Z3], engines: programs::ENGINES },

@@ -12,6 +12,17 @@ pub const ENGINES: &[&str] = &["ematch", "mbqi", "cegqi"];
 const SMALL_DIVISION: Fragment =
     Fragment { declarations: "", productions: &[("Int", "(div $Int 3) | (mod $Int (- 2)) | (abs $Int)")] };
 
+const NIBBLES: Fragment = Fragment {
+    declarations: "(define-sort Nibble () (_ BitVec 4))
+        (declare-const u Nibble)
+        (declare-const w Nibble)",
+    productions: &[
+        ("Nibble", "u | w | #x3 | (bvadd $Nibble $Nibble) | (bvxor $Nibble $Nibble) | (bvand $Nibble $Nibble)"),
+        ("Nibble", "(bvnot $Nibble) | (bvneg $Nibble)"),
+        ("Bool", "(= $Nibble $Nibble) | (distinct $Nibble $Nibble) | (bvult $Nibble $Nibble)"),
+    ],
+};
+
 const INTEGER_FUNCTIONS: Fragment = Fragment {
     declarations: "(declare-fun low (Int) Int)
         (declare-fun high (Int) Int)
@@ -58,6 +69,11 @@ pub fn structures(choices: &mut Choices<'_>) -> String {
 /// Quantifiers over the indices of arrays.
 pub fn arrays(choices: &mut Choices<'_>) -> String {
     Grammar::of(&[INTEGERS, ARRAYS]).quantifying(&["Int"]).script(choices, 6)
+}
+
+/// Quantifiers over short bit-vectors.
+pub fn bit_vectors(choices: &mut Choices<'_>) -> String {
+    Grammar::of(&[NIBBLES]).quantifying(&["Nibble"]).script(choices, 4)
 }
 
 /// Ground facts and a few axioms on functions of integers, mostly essentially uninterpreted.

@@ -30,13 +30,7 @@ type Values = Map<Term, Rational>;
 impl Constraint {
     /// The constraint as a formula.
     pub fn to_formula(&self, store: &mut Store) -> Term {
-        let is_integral = self.sum.constant.is_integer()
-            && self
-                .sum
-                .terms
-                .iter()
-                .all(|(term, coefficient)| store.sort(*term) == Sort::INT && coefficient.is_integer());
-        let sort = if is_integral { Sort::INT } else { Sort::REAL };
+        let sort = if self.sum.is_integral(store) { Sort::INT } else { Sort::REAL };
         let (sum, zero) = (self.sum.to_term(store, sort), store.numeric(Rational::ZERO, sort));
         match &self.relation {
             Relation::Zero => store.eq(sum, zero),

@@ -18,10 +18,11 @@ use super::valuation::{Stop, Valuation};
 /// The cost of making a level.
 const TICKS_PER_LEVEL: u64 = 2_000;
 /// The cost of substituting in and rewriting one subterm.
-const TICKS_PER_SUBTERM: u64 = 60;
+const TICKS_PER_SUBTERM: u64 = 40;
 
-/// Further quantifiers go to nested levels. Opening each copies its body, which is not interruptible.
-const MAX_UNKNOWNS: usize = 256;
+/// Opening a quantifier copies its body. Once an assertion has made this many terms, the remaining
+/// quantifiers go to nested levels, between which the search can be interrupted.
+const MAX_COPIED_TERMS: usize = 50_000;
 
 /// What all levels of one search share.
 pub struct Arena<'a> {
@@ -50,8 +51,8 @@ struct Nested {
 pub struct Level {
     solver: Ground,
     unknowns: Vec<Term>,
-    /// The number of unknowns at which the present assertion stops opening quantifiers.
-    unknown_limit: usize,
+    /// The size of the store at which the present assertion stops opening quantifiers.
+    term_limit: usize,
     /// The conjuncts of its formula, with proxies.
     formulas: Vec<Term>,
     /// The unknowns and the proxies.
@@ -71,10 +72,12 @@ pub struct Level {
 impl Level {
     /// Adds a closed formula. Its outer existential variables become unknowns of this level.
     pub fn assert(&mut self, arena: &mut Arena<'_>, formula: Term, budget: &mut Budget) {
-        self.unknown_limit = self.unknowns.len() + MAX_UNKNOWNS;
+        let term_count = arena.store.term_count();
+        self.term_limit = term_count + MAX_COPIED_TERMS;
         let formula = self.skolemize(arena, formula, true, &mut Map::default());
         let formula = arena.rewriter.rewrite(arena.store, formula);
         let formula = self.hide_quantifiers(arena.store, formula, budget);
+        budget.charge(TICKS_PER_SUBTERM * (arena.store.term_count() - term_count) as u64);
         self.solver.assert(formula);
         self.formulas.push(formula);
     }
@@ -124,7 +127,7 @@ impl Level {
                 let parts: Terms = args.iter().map(|&arg| self.skolemize(arena, arg, positive, done)).collect();
                 if (op == Op::And) == positive { arena.store.and(&parts) } else { arena.store.or(&parts) }
             }
-            (Op::Exists(count), true) | (Op::Forall(count), false) if self.unknowns.len() < self.unknown_limit => {
+            (Op::Exists(count), true) | (Op::Forall(count), false) if arena.store.term_count() < self.term_limit => {
                 let vars = &args[..count as usize];
                 let unknowns: Terms = vars.iter().map(|&var| self.unknown(arena, arena.store.sort(var))).collect();
                 let body = arena.store.instance(formula, &unknowns);

@@ -15,7 +15,7 @@ mod project;
 mod tests;
 mod valuation;
 
-use tertium_terms::{Budget, Op, Problem, Reason, Rewriter, Statistics, Store, Term};
+use tertium_terms::{Budget, Op, Problem, Reason, Rewriter, Sort, Statistics, Store, Term};
 
 pub(crate) use level::{Arena, Level};
 pub(crate) use valuation::{Stop, Valuation};
@@ -28,7 +28,7 @@ pub fn is_interpreted(store: &Store, formula: Term) -> bool {
     let is_hint = |term: Term| matches!(store.op(term), Op::Pattern | Op::NoPattern);
     store.subterms_where([formula], |term| store.has_var(term) && !is_hint(term)).into_iter().all(|term| {
         let sort = store.sort(term);
-        let is_basic = sort.is_numeric() || sort == tertium_terms::Sort::BOOL || store.bit_width(sort).is_some();
+        let is_basic = sort.is_numeric() || sort == Sort::BOOL || store.bit_width(sort).is_some();
         is_basic && !matches!(store.op(term), Op::Apply(_) | Op::Read | Op::Member)
     })
 }

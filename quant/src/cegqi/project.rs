@@ -6,7 +6,7 @@
 //! among finitely many, as in the eliminations of Loos and Weispfenning and of Cooper. Any other
 //! constant is replaced by its value, which is sound but may need infinitely many projections.
 
-use tertium_terms::{Linear, Map, Op, Rational, Set, Sort, Store, Term};
+use tertium_terms::{Linear, Map, Op, Rational, Set, Sort, Store, Term, deep};
 
 use super::constraint::{Constraint, Relation, eliminate_integer, eliminate_real};
 use super::valuation::{Stop, Valuation};
@@ -38,7 +38,7 @@ pub fn project(
 }
 
 /// The subterms of `roots` in which one of `unknowns` occurs.
-pub fn containing(store: &Store, unknowns: &[Term], roots: &[Term]) -> Set<Term> {
+fn containing(store: &Store, unknowns: &[Term], roots: &[Term]) -> Set<Term> {
     let mut open: Set<Term> = unknowns.iter().copied().collect();
     for term in store.subterms(roots.iter().copied()) {
         if store.args(term).iter().any(|arg| open.contains(arg)) {
@@ -49,7 +49,7 @@ pub fn containing(store: &Store, unknowns: &[Term], roots: &[Term]) -> Set<Term>
 }
 
 /// Whether projection sees through the head of `term` to its arguments.
-pub fn is_linear_operation(store: &Store, term: Term) -> bool {
+fn is_linear_operation(store: &Store, term: Term) -> bool {
     let args = store.args(term);
     match store.op(term) {
         Op::Not | Op::Add | Op::Le | Op::Lt | Op::ToReal | Op::ToInt => true,
@@ -119,7 +119,7 @@ impl Projection<'_, '_> {
         let mut result = Linear { terms: Vec::new(), constant: sum.constant };
         for (term, coefficient) in sum.terms {
             let part = if self.open.contains(&term) && !self.store.args(term).is_empty() {
-                tertium_terms::deep(|| self.linearize_operation(term))?
+                deep(|| self.linearize_operation(term))?
             } else {
                 self.values.insert(term, self.valuation.number(self.store, term)?);
                 Linear::of(self.store, term)

@@ -35,7 +35,10 @@ fn linear_arithmetic_is_decided() {
         ("(and (= (mod n 2) 0) (forall ((x Int)) (distinct (* 3 x) n)))", true),
         ("(forall ((x Int)) (exists ((y Int)) (= (div y (- 3)) x)))", true),
         ("(forall ((x Real)) (exists ((y Int)) (and (<= x (to_real y)) (< (to_real y) (+ x 1.0)))))", true),
-        ("(forall ((x Real)) (exists ((y Int)) (and (< x (to_real y)) (< (to_real y) (+ x 1.0)))))", false),
+        (
+            "(forall ((x Real)) (=> (<= 0.0 x 1.0) (exists ((y Int)) (and (<= 0 y 2) (= (to_real y) (* 2.0 x))))))",
+            false,
+        ),
         ("(forall ((x Int)) (or (< x (f n)) (> x (f 0))))", true),
         ("(and (= n 0) (forall ((x Int)) (or (< x (f n)) (> x (f 0)))))", false),
         ("(= n (ite (forall ((x Int) (b Bool)) (or b (distinct x n))) n (+ n 1)))", false),

@@ -1,8 +1,11 @@
 //! Elimination of variables by equalities: `forall x. x != t or C[x]` is equivalent to `C[t]`.
 
-use tertium_terms::{Linear, Op, Sort, Store, Term};
+use tertium_terms::{BvOp, Linear, Op, Sort, Store, Term};
 
 use super::normal::Clause;
+
+/// An unknown is sought under at most this many bit-vector operators.
+const MAX_INVERSIONS: u32 = 4;
 
 /// Removes a variable of the clause, or takes a step towards that. Returns whether the clause changed.
 pub fn eliminate_variable(store: &mut Store, clause: &mut Clause) -> bool {
@@ -36,7 +39,8 @@ pub fn solve_for_variable(store: &mut Store, equation: Term, vars: &[Term]) -> O
 }
 
 /// Reads an equation as `unknown = value` in the first way that `accept` allows. The unknown is a
-/// side of the equation, or a summand whose coefficient can be divided out.
+/// side of the equation, a summand whose coefficient can be divided out, or an operand of invertible
+/// bit-vector operators.
 pub fn solve_for(
     store: &mut Store,
     equation: Term,
@@ -47,6 +51,11 @@ pub fn solve_for(
         return Some(solved);
     }
     let sort = store.sort(left);
+    if store.bit_width(sort).is_some() {
+        return [(left, right), (right, left)]
+            .into_iter()
+            .find_map(|(side, other)| invert(store, side, other, MAX_INVERSIONS, &mut accept));
+    }
     if !sort.is_numeric() {
         return None;
     }
@@ -60,6 +69,31 @@ pub fn solve_for(
         rest.scale(&-coefficient.recip());
         let value = rest.to_term(store, sort);
         accept(store, *unknown, value).then_some((*unknown, value))
+    })
+}
+
+/// Solves `side = value` for a term under at most `depth` invertible bit-vector operators.
+fn invert(
+    store: &mut Store,
+    side: Term,
+    value: Term,
+    depth: u32,
+    accept: &mut impl FnMut(&Store, Term, Term) -> bool,
+) -> Option<(Term, Term)> {
+    if accept(store, side, value) {
+        return Some((side, value));
+    }
+    let (op, args, depth) = (store.op(side), store.arg_list(side), depth.checked_sub(1)?);
+    (0..args.len()).find_map(|position| {
+        let operands = match op {
+            _ if !store.has_var(args[position]) => return None,
+            Op::Bv(BvOp::Not | BvOp::Neg) => vec![value],
+            Op::Bv(BvOp::Xor) => vec![value, args[1 - position]],
+            Op::Bv(BvOp::Add) => vec![value, store.make(Op::Bv(BvOp::Neg), &[args[1 - position]])],
+            _ => return None,
+        };
+        let inverse = store.make(op, &operands);
+        invert(store, args[position], inverse, depth, accept)
     })
 }
 

@@ -2,7 +2,8 @@
 
 use tertium_terms::{Budget, Problem, Reason, Rewriter, Statistics, Store};
 
-use super::{Expansion, Refutation, Refuter, Strategy};
+use super::refuter::{Refutation, Refuter};
+use super::{Expansion, Strategy};
 use crate::{Engine, Outcome};
 
 /// The engine that refutes a problem by instantiation. Definitions count as axioms.

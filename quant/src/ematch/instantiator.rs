@@ -30,8 +30,6 @@ pub struct Lemma {
     pub premise: Term,
     /// An instance of one of the clauses of the premise, or its body with new constants.
     pub conclusion: Term,
-    /// Whether the conclusion has new constants, so that it is not implied, only safe to assume.
-    pub is_skolemisation: bool,
     /// Whether the premise was given as an axiom.
     is_unconditional: bool,
 }
@@ -185,11 +183,10 @@ impl Instantiator {
         generation: u32,
         lemmas: &mut Vec<(Lemma, u32)>,
     ) -> Option<usize> {
-        let lemma =
-            |conclusion, is_skolemisation| Lemma { premise, conclusion, is_skolemisation, is_unconditional: is_axiom };
+        let lemma = |conclusion| Lemma { premise, conclusion, is_unconditional: is_axiom };
         let Some(mut universal) = as_universal(store, premise) else {
             if self.strategy.skolemises {
-                lemmas.push((lemma(self.skolemize(store, premise), true), generation));
+                lemmas.push((lemma(self.skolemize(store, premise)), generation));
             }
             self.known.insert(premise, None);
             return None;
@@ -202,7 +199,7 @@ impl Instantiator {
         for clause in normalize(store, &mut self.rewriter, universal) {
             if clause.vars.is_empty() {
                 let formula = clause.to_formula(store);
-                lemmas.push((lemma(self.rewriter.rewrite(store, formula), false), generation));
+                lemmas.push((lemma(self.rewriter.rewrite(store, formula)), generation));
                 continue;
             }
             if is_axiom {
@@ -294,12 +291,7 @@ impl Sweep<'_, '_> {
                 visit(&mut self.scene, rule, &mut self.instances);
             }
             for &Instance { formula: conclusion, generation } in &self.instances[start..] {
-                let lemma = Lemma {
-                    premise: universal.premise,
-                    conclusion,
-                    is_skolemisation: false,
-                    is_unconditional: universal.is_axiom,
-                };
+                let lemma = Lemma { premise: universal.premise, conclusion, is_unconditional: universal.is_axiom };
                 self.lemmas.extend((conclusion != Term::TRUE).then_some((lemma, generation)));
             }
             if self.budget.spend(1 + std::mem::take(&mut self.scene.ticks)).is_err()

@@ -3,11 +3,13 @@
 //! Replacing every call of `f` by `t` and dropping the axiom keeps satisfiability, and a model of
 //! the result becomes one of the input when `f` is interpreted as `t`.
 
-use tertium_terms::{Budget, Definition, Exhausted, Map, Op, Rewriter, Store, Term};
+use tertium_terms::{Budget, Definition, Exhausted, Map, Op, Rewriter, Sort, Store, Term};
 
 use super::eliminate::solve_for;
 use super::normal::{Clause, as_universal, normalize};
 
+/// The cost of splitting an assertion into clauses, for each of its subterms.
+const TICKS_PER_EXAMINED_SUBTERM: u64 = 100;
 /// The cost of rebuilding one subterm.
 const TICKS_PER_SUBTERM: u64 = 15;
 
@@ -32,7 +34,8 @@ impl Expansion {
     /// Expands macros until none is left. It can be called again when the budget ran out.
     pub fn run(&mut self, store: &mut Store, rewriter: &mut Rewriter, budget: &mut Budget) -> Result<(), Exhausted> {
         while let Some(&assertion) = self.assertions.get(self.examined) {
-            budget.spend(TICKS_PER_SUBTERM * store.subterms([assertion]).len() as u64)?;
+            budget.spend(0)?;
+            budget.charge(TICKS_PER_EXAMINED_SUBTERM * store.subterms([assertion]).len() as u64);
             let clauses = as_universal(store, assertion)
                 .map(|clause| normalize(store, rewriter, Clause { hints: Vec::new(), ..clause }));
             let mut clauses = clauses.unwrap_or_default();
@@ -81,7 +84,7 @@ fn as_macro(store: &mut Store, clause: &Clause) -> Option<Definition> {
     let (call, body) = match store.op(atom) {
         Op::Apply(_) if defines(store, atom, Term::TRUE) => (atom, Term::from_bool(positive)),
         Op::Eq if positive => solve_for(store, atom, defines)?,
-        Op::Eq if store.sort(store.arg(atom, 0)) == tertium_terms::Sort::BOOL => {
+        Op::Eq if store.sort(store.arg(atom, 0)) == Sort::BOOL => {
             let (call, body) = solve_for(store, atom, defines)?;
             (call, store.not(body))
         }

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
-use tertium_terms::{Linear, Rational, Sort, Term, Terms, deep};
+use tertium_terms::{Linear, Op, Rational, Sort, Term, Terms, deep};
 use tertium_theories::Node;
 
 use super::body::Scene;
@@ -235,9 +235,7 @@ impl<'scene> Run<'_, 'scene> {
         let store = &mut *self.scene.store;
         let sort = store.sort(self.vars[var]);
         sum.scale(&coefficient.recip());
-        let is_whole = sum.constant.is_integer()
-            && sum.terms.iter().all(|(term, weight)| store.sort(*term) == Sort::INT && weight.is_integer());
-        if sort == Sort::REAL || is_whole {
+        if sort == Sort::REAL || sum.is_integral(store) {
             partial.bind(var, sum.to_term(store, sort));
             return true;
         }
@@ -245,7 +243,7 @@ impl<'scene> Run<'_, 'scene> {
             return false;
         }
         let quotient = sum.to_term(store, Sort::REAL);
-        partial.bind(var, store.make(tertium_terms::Op::ToInt, &[quotient]));
+        partial.bind(var, store.make(Op::ToInt, &[quotient]));
         true
     }
 

@@ -23,12 +23,11 @@ mod shape;
 mod tests;
 mod triggers;
 
-pub(crate) use boundary::boundary_terms;
+pub(crate) use boundary::{boundaries, boundary_terms};
 pub use engine::EMatching;
 pub use instantiator::{Effort, Instantiator, Lemma};
 pub(crate) use macros::Expansion;
 pub(crate) use normal::{Clause, as_universal, normalize};
-pub use refuter::{Refutation, Refuter};
 
 /// The settings of instantiation.
 #[derive(Clone, Copy, Debug)]
@@ -37,8 +36,9 @@ pub struct Strategy {
     pub skolemises: bool,
     /// Whether `:pattern` hints go before inferred triggers; if not, they are ignored.
     pub trusts_patterns: bool,
-    /// When clauses are also instantiated without a match.
-    pub enumeration: Enumeration,
+    /// The bound on cost from which all clauses are instantiated without a match, if any ever is. It
+    /// starts sooner for a clause without triggers, and when matching has nothing more to give.
+    pub enumerates_from: Option<u32>,
     /// The instances of a trigger cost one more after this many, and again whenever their number has
     /// doubled. At least 1.
     pub stamina: u32,
@@ -46,20 +46,9 @@ pub struct Strategy {
     pub focus: u32,
 }
 
-/// When enumeration starts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Enumeration {
-    /// Never.
-    Never,
-    /// For a clause without triggers at once; for the others when matching has nothing more to give.
-    Last,
-    /// As `Last`, and also for all clauses once the bound on cost has reached this.
-    From(u32),
-}
-
 impl Default for Strategy {
     fn default() -> Self {
-        Self { skolemises: true, trusts_patterns: true, enumeration: Enumeration::From(8), stamina: 4, focus: 0 }
+        Self { skolemises: true, trusts_patterns: true, enumerates_from: Some(8), stamina: 4, focus: 0 }
     }
 }
 
@@ -67,24 +56,23 @@ impl Strategy {
     /// Settings that succeed where the default ones drown: they start from the goal, choose their own
     /// triggers and guess terms early.
     pub fn adventurous() -> Self {
-        Self { trusts_patterns: false, enumeration: Enumeration::From(5), stamina: 8, focus: 2, ..Self::default() }
+        Self { trusts_patterns: false, enumerates_from: Some(5), stamina: 8, focus: 2, ..Self::default() }
     }
 
     /// Matching alone, for a caller that handles quantifiers in its own way.
     pub fn matching_only() -> Self {
-        Self { skolemises: false, enumeration: Enumeration::Never, ..Self::default() }
+        Self { skolemises: false, enumerates_from: None, ..Self::default() }
     }
 
     /// The bound on cost from which a clause is enumerated, if it is.
     fn enumeration_delay(&self, has_total_trigger: bool, is_saturated: bool) -> Option<u32> {
         /// Leaves the cheapest matches time to refute the problem before terms are guessed.
         const UNTRIGGERED_DELAY: u32 = 3;
-        match self.enumeration {
-            Enumeration::Never => None,
-            _ if is_saturated => Some(0),
-            _ if !has_total_trigger => Some(UNTRIGGERED_DELAY),
-            Enumeration::Last => None,
-            Enumeration::From(bound) => Some(bound),
-        }
+        let usual = self.enumerates_from?;
+        Some(match (is_saturated, has_total_trigger) {
+            (true, _) => 0,
+            (false, false) => UNTRIGGERED_DELAY,
+            (false, true) => usual,
+        })
     }
 }

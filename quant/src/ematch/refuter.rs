@@ -1,10 +1,10 @@
 //! The ground solver and the instantiator together: a search for a refutation.
 
-use tertium_terms::{Budget, Map, Reason, Rewriter, Statistics, Store, Term};
+use tertium_terms::{Budget, Reason, Rewriter, Statistics, Store, Term};
 use tertium_theories::{Answer, Extension, Ground, Interrupt, Verdict, View};
 
 use super::Strategy;
-use super::instantiator::{Effort, Instantiator, Lemma};
+use super::instantiator::{Effort, Instantiator};
 use super::normal::is_universal;
 
 /// After a round without instances, the theories get this many full assignments to reach a final
@@ -27,16 +27,14 @@ pub enum Refutation {
 /// A resumable search for a refutation of closed formulas.
 pub struct Refuter {
     unread: Vec<Term>,
-    /// The formulas that the ground solver was given.
-    ground_formulas: Vec<Term>,
     ground: Ground,
     hook: Hook,
+    /// See [`Strategy::focus`].
     focus: u32,
 }
 
 struct Hook {
     instantiator: Instantiator,
-    lemmas: Vec<Lemma>,
     /// The full assignments since the last lemma.
     idle: u32,
     is_saturated: bool,
@@ -45,19 +43,13 @@ struct Hook {
 impl Refuter {
     /// A search on the conjunction of `formulas`.
     pub fn new(formulas: Vec<Term>, strategy: Strategy) -> Self {
-        let hook = Hook { instantiator: Instantiator::new(strategy), lemmas: Vec::new(), idle: 0, is_saturated: false };
-        Self { unread: formulas, ground_formulas: Vec::new(), ground: Ground::new(), hook, focus: strategy.focus }
-    }
-
-    /// Adds a formula. The instances made so far are kept.
-    pub fn assert(&mut self, formula: Term) {
-        self.unread.push(formula);
+        let hook = Hook { instantiator: Instantiator::new(strategy), idle: 0, is_saturated: false };
+        Self { unread: formulas, ground: Ground::new(), hook, focus: strategy.focus }
     }
 
     /// Searches on.
     pub fn refute(&mut self, store: &mut Store, budget: &mut Budget) -> Refutation {
         self.read(store, budget);
-        self.hook.is_saturated = false;
         while !self.hook.is_saturated {
             match self.ground.check_with(store, &[], budget, &mut self.hook) {
                 Answer::Unsat => return Refutation::Refuted,
@@ -85,40 +77,9 @@ impl Refuter {
                     self.hook.instantiator.set_generation(store, self.ground.egraph(), conjunct, generation);
                 }
                 self.ground.assert(conjunct);
-                self.ground_formulas.push(conjunct);
             }
         }
         budget.charge(TICKS_PER_SUBTERM * rewriter.work());
-    }
-
-    /// The ground solver, whose last assignment is a candidate model after saturation.
-    pub fn ground(&mut self) -> &mut Ground {
-        &mut self.ground
-    }
-
-    /// All lemmas so far, oldest first.
-    pub fn lemmas(&self) -> &[Lemma] {
-        &self.hook.lemmas
-    }
-
-    /// After a refutation, lemmas that suffice for it, oldest first. They are all the lemmas if the
-    /// budget does not allow to find fewer.
-    pub fn used_lemmas(&self, store: &mut Store, budget: &mut Budget) -> Vec<Lemma> {
-        let mut ground = Ground::new();
-        self.ground_formulas.iter().for_each(|&formula| ground.assert(formula));
-        let mut switches = Vec::new();
-        for lemma in self.lemmas() {
-            let (switch, formula) = (store.fresh_constant("used", tertium_terms::Sort::BOOL), lemma.formula(store));
-            ground.assert(store.implies(switch, formula));
-            switches.push(switch);
-        }
-        if ground.check(store, &switches, budget) != Answer::Unsat {
-            return self.lemmas().to_vec();
-        }
-        let positions: Map<Term, usize> = switches.into_iter().zip(0..).collect();
-        let mut used: Vec<usize> = ground.failed_assumptions().iter().map(|switch| positions[switch]).collect();
-        used.sort_unstable();
-        used.into_iter().map(|position| self.lemmas()[position]).collect()
     }
 
     /// The bound that the cost of instances has reached.
@@ -142,7 +103,6 @@ impl Hook {
             let formula = lemma.formula(view.store);
             view.add_lemma(formula);
         }
-        self.lemmas.extend(&lemmas);
         self.idle = u32::from(lemmas.is_empty());
         if lemmas.is_empty() {
             view.budget.spend(0)?;

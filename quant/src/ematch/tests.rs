@@ -1,6 +1,7 @@
 use tertium_syntax::smtlib::{Context, parse_problem};
 use tertium_terms::{Budget, Rewriter, Statistics, Store, TICKS_PER_MILLISECOND, Term};
 
+use super::refuter::{Refutation, Refuter};
 use super::shape::Shapes;
 use super::triggers::{Frequencies, triggers};
 use super::*;
@@ -32,12 +33,15 @@ fn search(formulas: &[&str], strategy: Strategy) -> (Refutation, Statistics) {
 }
 
 fn matching() -> Strategy {
-    Strategy { enumeration: Enumeration::Never, ..Strategy::default() }
+    Strategy { enumerates_from: None, ..Strategy::default() }
 }
 
 #[test]
 fn normal_forms_have_the_expected_variables() {
-    let cases: [(&str, &[usize]); 8] = [
+    let cases: [(&str, &[usize]); 11] = [
+        ("(forall ((x (_ BitVec 8)) (y (_ BitVec 8))) (or (distinct (bvadd (bvnot x) y) #x07) (bvult x y)))", &[1]),
+        ("(forall ((x (_ BitVec 8))) (distinct (bvadd (bvmul x x) x) #x07))", &[1]),
+        ("(forall ((y L)) (> (h (head y)) 0))", &[0, 1]),
         ("(forall ((x U)) (=> (p x) (forall ((y U)) (r x y))))", &[2]),
         ("(forall ((x U) (y U)) (and (p x) (r x y)))", &[1, 2]),
         ("(forall ((x U) (y U)) (or (p x) (q y)))", &[0]),
@@ -132,19 +136,6 @@ fn entailed_instances_are_not_made() {
     let (outcome, statistics) =
         search(&["(forall ((x U)) (or (p x) (q (f x))))", "(p a)", "(p b)", "(q (f c))"], matching());
     assert_eq!((outcome, statistics.get("ematch.instances")), (Refutation::Saturated, 0));
-}
-
-#[test]
-fn the_used_lemmas_leave_out_the_idle_ones() {
-    let mut store = Store::new();
-    let terms = parse(
-        &mut store,
-        &["(forall ((x U)) (> (h 0) (ite (p x) 1 2)))", "(forall ((x U)) (= (f x) x))", "(p b)", "(distinct (f a) a)"],
-    );
-    let mut refuter = Refuter::new(terms, matching());
-    assert_eq!(refuter.refute(&mut store, &mut Budget::unlimited()), Refutation::Refuted);
-    let used = refuter.used_lemmas(&mut store, &mut Budget::unlimited());
-    assert_eq!((refuter.lemmas().len(), used.len()), (2, 1));
 }
 
 #[test]

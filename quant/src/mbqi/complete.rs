@@ -2,17 +2,19 @@
 //! and any other point is projected onto those, one argument after the other.
 //!
 //! A number goes to the greatest known number that is not above it, or else to the least: this keeps
-//! order, as guards such as `x <= y` need. Any other value goes to one distinguished value.
-//! Where the axioms hint at a value, that goes before the projection.
+//! order, as guards such as `x <= y` need. The reals just above the bound of a guard `x <= t` go up
+//! instead. Any other value goes to one distinguished value. Where the axioms hint at a value, that
+//! goes before the projection.
 
 use super::hints::Hints;
-use tertium_terms::{Interpretation, Model, Op, Store, Table, Term, Terms, deep};
+use tertium_terms::{Interpretation, Model, Op, Set, Store, Table, Term, Terms, deep};
 
 /// The cost of sorting one entry of a table into its tree.
 pub const TICKS_PER_ENTRY: u64 = 60;
 
-/// Replaces the tables of functions by projections onto their points. Returns the number of entries.
-pub fn complete(store: &mut Store, model: &mut Model, hints: &Hints) -> usize {
+/// Replaces the tables of functions by projections onto their points. `upper_ends` are the reals above
+/// which a guard changes. Returns the number of entries.
+pub fn complete(store: &mut Store, model: &mut Model, hints: &Hints, upper_ends: &Set<Term>) -> usize {
     let tables: Vec<(Op, Vec<(Terms, Term)>)> = model
         .interpretations()
         .filter_map(|(head, meaning)| match (head, meaning) {
@@ -27,7 +29,7 @@ pub fn complete(store: &mut Store, model: &mut Model, hints: &Hints) -> usize {
         let Some((first, _)) = points.first() else { continue };
         let params: Vec<Term> = first.clone().iter().map(|&arg| store.fresh_var("x", store.sort(arg))).collect();
         entries += points.len() * params.len();
-        let mut body = decision_tree(store, &params, 0, &mut points);
+        let mut body = decision_tree(store, &params, upper_ends, 0, &mut points);
         if let Some(hinted) = hints.apply(store, head, &params, body) {
             let mut table = Table::constant(hinted);
             points.iter().for_each(|(args, value)| table.insert(args, *value));
@@ -46,24 +48,32 @@ pub fn complete(store: &mut Store, model: &mut Model, hints: &Hints) -> usize {
 }
 
 /// The function on `points`, which agree on the arguments before `position`.
-fn decision_tree(store: &mut Store, params: &[Term], position: usize, points: &mut [(Terms, Term)]) -> Term {
+fn decision_tree(
+    store: &mut Store,
+    params: &[Term],
+    upper_ends: &Set<Term>,
+    position: usize,
+    points: &mut [(Terms, Term)],
+) -> Term {
     let Some(&param) = params.get(position) else { return points[0].1 };
-    points.sort_by(|(left, _), (right, _)| {
-        let key = |args: &Terms| (store.number(args[position]), args[position]);
-        key(left).cmp(&key(right))
-    });
-    let branches = points.chunk_by_mut(|(left, _), (right, _)| left[position] == right[position]);
-    let branches: Vec<(Term, Term)> = branches
-        .map(|group| (group[0].0[position], deep(|| decision_tree(store, params, position + 1, group))))
-        .collect();
-    let (mut tree, mut previous) = (branches[0].1, branches[0].1);
-    for &(key, branch) in &branches[1..] {
-        if branch != previous {
-            let is_ordered = store.sort(param).is_numeric();
-            let test = if is_ordered { store.le(key, param) } else { store.eq(param, key) };
-            tree = store.ite(test, branch, tree);
-            previous = if is_ordered { branch } else { previous };
-        }
+    let sort = store.sort(param);
+    let rank = |args: &Terms| (store.number(args[position]), args[position]);
+    points.sort_by(|(left, _), (right, _)| rank(left).cmp(&rank(right)));
+    let mut branches = Vec::new();
+    for group in points.chunk_by_mut(|(left, _), (right, _)| left[position] == right[position]) {
+        branches.push((group[0].0[position], deep(|| decision_tree(store, params, upper_ends, position + 1, group))));
     }
-    tree
+    if !sort.is_numeric() {
+        // Guards mostly name the old and small values of a datatype, so the newest stands for the rest.
+        let (_, default) = branches[if store.is_uninterpreted(sort) { 0 } else { branches.len() - 1 }];
+        return branches.into_iter().filter(|&(_, branch)| branch != default).fold(default, |tree, (key, branch)| {
+            let is_key = store.eq(param, key);
+            store.ite(is_key, branch, tree)
+        });
+    }
+    let steps = branches.iter().zip(&branches[1..]).filter(|((_, below), (_, branch))| below != branch);
+    steps.fold(branches[0].1, |tree, (&(previous, _), &(key, branch))| {
+        let is_past = if upper_ends.contains(&previous) { store.lt(previous, param) } else { store.le(key, param) };
+        store.ite(is_past, branch, tree)
+    })
 }

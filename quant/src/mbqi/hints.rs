@@ -7,10 +7,14 @@
 
 use tertium_terms::{Linear, Map, Op, Rational, Sort, Store, Symbol, Term};
 
+use crate::cegqi::is_interpreted;
 use crate::ematch::Clause;
 
 /// The most hints that are kept for one function.
 const MAX_HINTS: usize = 8;
+
+/// Only so many literals of a clause are looked at, since each look copies the others.
+const MAX_LITERALS: usize = 32;
 
 /// In terms of `params`: where `guard` holds, the value should satisfy `wish`, as `value` does.
 struct Hint {
@@ -33,10 +37,15 @@ pub struct Hints {
 impl Hints {
     /// Takes a hint from a clause, if it ties a function's result to its arguments by arithmetic.
     pub fn add(&mut self, store: &mut Store, clause: &Clause) {
-        for (position, &literal) in clause.literals.iter().enumerate() {
-            let Some((call, value)) = solve(store, literal, &clause.vars) else { continue };
-            let Op::Apply(symbol) = store.op(call) else { continue };
+        for (position, &literal) in clause.literals.iter().enumerate().take(MAX_LITERALS) {
             let rest = store.or(&[&clause.literals[..position], &clause.literals[position + 1..]].concat());
+            let (atom, positive) = store.strip_not(literal);
+            let is_relation =
+                clause.vars.len() > 1 && is_call_on(store, atom, &clause.vars) && is_interpreted(store, rest);
+            let solution =
+                if is_relation { Some((atom, Term::from_bool(positive))) } else { solve(store, literal, &clause.vars) };
+            let Some((call, value)) = solution else { continue };
+            let Op::Apply(symbol) = store.op(call) else { continue };
             let needed = store.symbols_in([rest, value]);
             let is_cyclic = needed.contains(&symbol) || self.mentioned.contains(&symbol);
             if is_cyclic || store.has_quantifier(rest) || store.has_quantifier(value) {
@@ -70,6 +79,12 @@ impl Hints {
     }
 }
 
+/// Whether `term` applies a function to exactly the variables, in any order.
+fn is_call_on(store: &Store, term: Term, vars: &[Term]) -> bool {
+    let args = store.args(term);
+    matches!(store.op(term), Op::Apply(_)) && args.len() == vars.len() && vars.iter().all(|var| args.contains(var))
+}
+
 /// In a comparison with a variable as a summand: a call on all the variables, and a value for it that
 /// makes the literal true.
 fn solve(store: &mut Store, literal: Term, vars: &[Term]) -> Option<(Term, Term)> {
@@ -80,9 +95,7 @@ fn solve(store: &mut Store, literal: Term, vars: &[Term]) -> Option<(Term, Term)
     }
     let mut sum = Linear::difference(store, left, right);
     let is_call = |term: Term| matches!(store.op(term), Op::Apply(_));
-    let is_on_vars =
-        |term: Term| store.args(term).len() == vars.len() && vars.iter().all(|var| store.args(term).contains(var));
-    let call = sum.terms.iter().map(|&(term, _)| term).rfind(|&term| is_call(term) && is_on_vars(term))?;
+    let call = sum.terms.iter().map(|&(term, _)| term).rfind(|&term| is_call_on(store, term, vars))?;
     let coefficient = sum.remove(call)?;
     let sort = store.sort(call);
     let is_solvable = sort == store.sort(left) && (sort == Sort::REAL || coefficient.abs().is_one());

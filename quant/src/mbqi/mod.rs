@@ -24,8 +24,13 @@ use self::domain::GroundTerms;
 use self::hints::Hints;
 use self::inline::inline;
 use crate::cegqi::{Arena, Level, Stop, Valuation, is_interpreted};
-use crate::ematch::{Expansion, as_universal, normalize};
+use crate::ematch::{Expansion, as_universal, boundaries, normalize};
 use crate::{Engine, Outcome};
+
+/// The cost of the passes over a quantifier in each check, for each of its subterms.
+const TICKS_PER_CHECKED_SUBTERM: u64 = 20;
+/// The cost of splitting a quantifier into clauses, for each of its subterms.
+const TICKS_PER_NORMALISED_SUBTERM: u64 = 100;
 
 /// The engine for models over infinite sorts.
 pub struct Mbqi {
@@ -49,6 +54,8 @@ struct Search {
     normal: Set<Term>,
     instances: Set<Term>,
     hints: Hints,
+    /// The real terms just above which a guard changes.
+    upper_ends: Vec<Term>,
     /// A constant for each uninterpreted sort, so that its domain has a named element.
     inhabitants: Vec<Term>,
     round: Option<Round>,
@@ -157,7 +164,9 @@ impl Search {
 
     fn begin_round(&mut self, store: &mut Store, mut model: Model, budget: &mut Budget) -> Result<Round, Stop> {
         self.round_count += 1;
-        budget.spend(TICKS_PER_ENTRY * complete(store, &mut model, &self.hints) as u64)?;
+        let mut valuation = Valuation::new(&model, budget);
+        let upper_ends = self.upper_ends.iter().map(|&end| valuation.value(store, end)).collect::<Result<_, _>>()?;
+        budget.spend(TICKS_PER_ENTRY * complete(store, &mut model, &self.hints, &upper_ends) as u64)?;
         let mut valuation = Valuation::new(&model, budget);
         let mut unchecked = self.root.implicant(store, &mut valuation)?.literals;
         unchecked.retain(|&literal| {
@@ -172,6 +181,8 @@ impl Search {
         let (proxy, is_existential) = store.strip_not(literal);
         let existential = self.root.meaning(proxy).ok_or(Stop::Undecided)?;
         let claim = store.signed(existential, is_existential);
+        let size = store.subterms([existential]).len() as u64;
+        budget.spend(TICKS_PER_CHECKED_SUBTERM * size)?;
         if is_interpreted(store, existential) {
             let mut arena = Arena { store, rewriter: &mut self.rewriter, domains: None };
             return Ok(self.root.challenge(&mut arena, &mut Valuation::new(&round.model, budget), literal)?.is_some());
@@ -182,6 +193,7 @@ impl Search {
             let Some(instance) = self.refuting_instance(store, round, existential, budget)? else { return Ok(true) };
             instance
         } else {
+            budget.charge(TICKS_PER_NORMALISED_SUBTERM * size);
             self.normal_form(store, claim)
         };
         let lemma = store.implies(literal, consequence);
@@ -207,6 +219,12 @@ impl Search {
                 let literal = self.root.fresh_proxy(store, formula);
                 self.normal.insert(literal);
                 self.hints.add(store, &clause);
+                for &var in &clause.vars {
+                    if store.sort(var) == Sort::REAL {
+                        let ends = boundaries(store, formula, var).into_iter().filter(|boundary| boundary.flips_above);
+                        self.upper_ends.extend(ends.map(|boundary| boundary.point));
+                    }
+                }
                 parts.push(literal);
             }
         }

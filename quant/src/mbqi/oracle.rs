@@ -1,6 +1,6 @@
 //! The truth of a quantified formula in a model, for the model check.
 
-use tertium_terms::{Budget, Model, QuantifierOracle, Rewriter, Store, Term};
+use tertium_terms::{Budget, Model, Op, QuantifierOracle, Rewriter, Store, Term};
 
 use super::inline::inline;
 use crate::cegqi::{Arena, Level, Stop, Valuation};
@@ -21,7 +21,7 @@ fn decide(store: &mut Store, model: &Model, formula: Term, budget: &mut Budget) 
         return Err(Stop::Undecided);
     }
     let mut valuation = Valuation::new(model, budget);
-    let is_existential = matches!(store.op(formula), tertium_terms::Op::Exists(_));
+    let is_existential = matches!(store.op(formula), Op::Exists(_));
     let inlined = inline(store, model, &mut valuation, formula)?;
     let existential = store.signed(inlined, is_existential);
     let sorts = store.subterms([existential]).into_iter().map(|term| store.sort(term));

@@ -4,6 +4,7 @@ use tertium_terms::{Evaluator, QuantifierOracle, TICKS_PER_MILLISECOND};
 use super::*;
 
 const SIGNATURE: &str = "(declare-sort U 0) (declare-const a U) (declare-const b U) (declare-const n Int)
+    (declare-const c Real) (declare-fun h (Real) Real) (declare-fun q (Int Int) Bool)
     (declare-fun f (Int) Int) (declare-fun g (Int Int) Int) (declare-fun p (Int) Bool) (declare-fun r (U Int) Bool)";
 
 /// The answer of the engine, whose model must pass the check.
@@ -36,6 +37,12 @@ fn essentially_uninterpreted_formulas_are_decided() {
         ("(and (forall ((x Int)) (or (= x n) (p x))) (not (p 4)) (not (p 5)))".into(), false),
         ("(and (forall ((u U) (x Int)) (=> (r u x) (p x))) (r a 1) (not (p 2)) (distinct a b))".into(), true),
         ("(and (forall ((u U)) (exists ((x Int)) (and (r u x) (> x n)))) (not (r a (+ n 1))))".into(), true),
+        (
+            "(and (forall ((x Real)) (= (> x c) (> (h x) 0.0))) (forall ((x Real)) (=> (< x 0.0) (< (h x) (h 0.0)))))"
+                .into(),
+            true,
+        ),
+        ("(forall ((x Int) (y Int)) (and (=> (< x y) (q x y)) (=> (q x y) (not (q y x)))))".into(), true),
         ("(and (forall ((x Int)) (> (f x) x)) (= (f 2) 9) (= (f n) 0))".into(), true),
         (
             "(and (forall ((x Int)) (=> (> x n) (= (f x) (* 2 x)))) (forall ((x Int)) (=> (<= x n) (< (f x) x))))"
