@@ -70,7 +70,7 @@ struct Run {
 }
 
 impl Narrowing {
-    /// A search on `problem` that bounds values by `strategy`.
+    /// A search on `problem` with the given strategy.
     pub fn new(problem: Problem, strategy: Strategy, options: &Options) -> Self {
         Self { problem, strategy, seed: options.seed, run: None }
     }

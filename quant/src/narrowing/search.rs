@@ -193,7 +193,8 @@ impl Narrower {
             if self.machine.domains.trail().len() > known && !self.levels.is_empty() {
                 return Ok(());
             } else if self.bytes() > MAX_BYTES {
-                return Ok(self.stop(Halt::OutOfMemory, search));
+                self.stop(Halt::OutOfMemory, search);
+                return Ok(());
             }
             let (patience, bound) = self.limits.patience();
             if self.goals.is_settled(&self.machine.domains) {

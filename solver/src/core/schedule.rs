@@ -50,6 +50,12 @@ pub(super) const ENGINES: &[Entry] = &[
         make: |problem, _| Box::new(Flat::new(problem)),
     },
     Entry {
+        name: "testing",
+        view: View::Definitions,
+        share: |problem| if problem.is_executable() { 10 } else { 0 },
+        make: |problem, options| Box::new(Testing::new(problem, options)),
+    },
+    Entry {
         name: "ematch",
         view: View::Axioms,
         share: |problem| {
@@ -85,12 +91,6 @@ pub(super) const ENGINES: &[Entry] = &[
         view: View::Axioms,
         share: |problem| if problem.quantifiers && !problem.definitions { 5 } else { 0 },
         make: |problem, _| Box::new(Mbqi::new(problem)),
-    },
-    Entry {
-        name: "testing",
-        view: View::Definitions,
-        share: |problem| if problem.is_executable() { 10 } else { 0 },
-        make: |problem, options| Box::new(Testing::new(problem, options)),
     },
     Entry {
         name: "induction",

@@ -220,6 +220,8 @@ impl Lane {
             let engine = (entry.make)(pipeline.problem(view).clone(), &settings.options);
             self.runners.push(Runner { entry, engine, share: share.into(), spent: 0, rejected_models: 0 });
         }
+        // Ties go by the table's order, whichever view was enlisted first.
+        self.runners.sort_by_key(|runner| ENGINES.iter().position(|entry| entry.name == runner.entry.name));
     }
 
     fn run_to_end(
