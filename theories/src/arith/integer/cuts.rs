@@ -9,6 +9,7 @@ use crate::arith::simplex::{Bound, Side, Simplex};
 
 /// Larger coefficients slow the simplex down more than the cut or branch helps.
 const LARGEST_COEFFICIENT: i64 = 1 << 16;
+const TICKS_PER_SUMMAND: u64 = 4;
 
 fn is_modest(form: &Form) -> bool {
     let limit = form.content() * Rational::from(LARGEST_COEFFICIENT);
@@ -60,13 +61,32 @@ pub fn gomory(simplex: &mut Simplex, var: Var) -> Option<Lemma> {
 pub fn proof_branch(simplex: &mut Simplex, var: Var, budget: &mut Budget) -> Result<Option<Form>, Exhausted> {
     let mut lattice = Lattice::new(simplex.var_count());
     let mut defining: Vec<Var> = simplex.row(var).summands.into_iter().map(|(other, _)| other).collect();
-    defining.retain(|&other| simplex.is_integer(other) && simplex.value(other).is_integer());
     // Equations and tight bounds go first: a proof from them alone excludes more.
-    defining.sort_by_key(|&other| (simplex.fixed(other).is_none(), tight_bound(simplex, other).is_none()));
+    defining.sort_by_key(|&other| {
+        let value = simplex.value(other);
+        let is_at = |side: Side| simplex.bound(other, side).is_some_and(|bound| bound.value == *value);
+        (simplex.fixed(other).is_none(), !is_at(Side::Lower) && !is_at(Side::Upper))
+    });
+    let mut solved_reals: Vec<(Var, Form)> = Vec::new();
     for other in defining {
-        let equation = simplex.form_of(other).plus_constant(&-&simplex.value(other).real);
-        if let Some(obstacle) = lattice.add(equation, &[], budget)? {
-            return Ok(Some(obstacle.witness).filter(is_modest));
+        // Each of these sums is constant on the face, and so is any combination that cancels the reals.
+        let mut sum = simplex.form_of(other);
+        for (real, solution) in &solved_reals {
+            budget.spend(TICKS_PER_SUMMAND * sum.summands.len() as u64)?;
+            if let Some((_, weight)) = sum.summands.iter().find(|(part, _)| part == real) {
+                sum = sum.plus_scaled(&-weight, solution);
+            }
+        }
+        if let Some((real, weight)) = sum.summands.iter().find(|(part, _)| !simplex.is_integer(*part)).cloned() {
+            solved_reals.push((real, sum.scaled(&weight.recip())));
+        } else if !sum.is_constant() {
+            let sum = sum.into_primitive().1;
+            let value = simplex.sum_value(&sum.summands);
+            if !value.is_integer() {
+                return Ok(Some(sum).filter(is_modest));
+            } else if let Some(obstacle) = lattice.add(sum.plus_constant(&-value.real), &[], budget)? {
+                return Ok(Some(obstacle.witness).filter(is_modest));
+            }
         }
     }
     Ok(None)

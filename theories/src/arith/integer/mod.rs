@@ -86,8 +86,7 @@ impl Integers {
             direction = cuts::proof_branch(simplex, var, budget)?.or(direction);
         }
         let sum = direction.unwrap_or_else(|| Form::var(var));
-        let mut value = Delta::default();
-        sum.summands.iter().for_each(|(var, weight)| value.add_product(weight, &simplex.value(*var)));
+        let value = simplex.sum_value(&sum.summands);
         let above = sum.plus_constant(&-value.ceil()).at_least_zero();
         // Going towards zero first keeps an unbounded search from drifting away.
         Ok(Step::Branch(if value.real.is_negative() { above } else { above.negated() }))

@@ -231,8 +231,9 @@ impl Simplex {
         }
     }
 
+    /// The value of a sum of structural variables.
     #[inline]
-    fn sum_value(&self, sum: &[(Var, Rational)]) -> Delta {
+    pub fn sum_value(&self, sum: &[(Var, Rational)]) -> Delta {
         let mut total = Delta::default();
         sum.iter().for_each(|(var, coefficient)| total.add_product(coefficient, &self.values[var.index()]));
         total
