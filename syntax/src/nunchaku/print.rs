@@ -59,7 +59,7 @@ fn write_type(out: &mut String, store: &Store, sort: Sort, needed: Level) {
 /// The name of an element of an uninterpreted type.
 fn element_name(store: &Store, sort: Sort, index: u32) -> String {
     let written = type_text(store, sort);
-    let words = written.split(|letter| matches!(letter, ' ' | '(' | ')' | '-' | '>')).filter(|word| !word.is_empty());
+    let words = written.split([' ', '(', ')', '-', '>']).filter(|word| !word.is_empty());
     format!("${}_{index}", words.collect::<Vec<_>>().join("_"))
 }
 
