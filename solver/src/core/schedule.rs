@@ -97,7 +97,7 @@ pub(super) const ENGINES: &[Entry] = &[
         view: View::Definitions,
         share: |problem| match (problem.definitions, problem.datatypes) {
             (true, _) if problem.uninterpreted_sorts && problem.numeric_quantifiers => 10,
-            (true, _) => 70,
+            (true, _) => 50,
             (false, true) if problem.quantifiers => 5,
             (false, _) if problem.numeric_quantifiers && problem.uninterpreted_functions => 3,
             (false, _) => 0,

@@ -39,8 +39,8 @@ pub struct Reach {
 pub struct Pattern {
     pub call: Expr,
     pub cost: u32,
-    /// Whether the search has put it off once.
-    pub is_postponed: bool,
+    /// How often the search has put it off.
+    pub postponements: u8,
 }
 
 /// The patterns that generalise the calls in some formulas.
@@ -52,7 +52,7 @@ pub fn patterns(bank: &mut Bank, formulas: &[Expr]) -> Vec<Pattern> {
             for form in [linear, cut] {
                 let mut variables = bank.variables(&[form]);
                 variables.sort_by_key(|&variable| bank.sort(variable));
-                let pattern = Pattern { call: bank.renumber(&[form], &variables).0[0], cost, is_postponed: false };
+                let pattern = Pattern { call: bank.renumber(&[form], &variables).0[0], cost, postponements: 0 };
                 if (1..=MAX_PATTERN_VARIABLES).contains(&variables.len())
                     && bank.is_application(pattern.call)
                     && !found.contains(&pattern)

@@ -164,7 +164,7 @@ impl Tester {
         if block >= PLAIN_BLOCKS && row % 4 == 1 && bank.signature[sort].size.is_some() {
             return self.evaluator.generate_part(bank, sort, &mut rng, [2 + u32::from(row > BLOCK_ROWS / 2), 1], 0);
         }
-        let depth = if block > PLAIN_BLOCKS && row % 2 == 0 { MAX_PRODUCER_DEPTH } else { 0 };
+        let depth = if block > PLAIN_BLOCKS && row.is_multiple_of(2) { MAX_PRODUCER_DEPTH } else { 0 };
         self.produce(bank, sort, &mut rng, [size, depth], row)
     }
 

@@ -19,8 +19,11 @@ pub const HINT: u32 = 1;
 pub const GOAL: u32 = 4;
 const EFFORT: [u32; 3] = [0, 7, 18];
 pub const SIMULTANEOUS: u32 = 1;
-/// For a pattern that holds an instance of one with a conjectured equation.
-pub const SPECIAL_CASE: u32 = 8;
+/// A pattern is put off while it holds an instance of one with a conjectured equation, or while
+/// synthesis has had over half of the work, beyond its head start.
+pub const POSTPONEMENT: u32 = 2;
+pub const MAX_POSTPONEMENTS: u8 = 4;
+pub const SYNTHESIS_HEAD_START: u64 = 60 * TICKS_PER_MILLISECOND;
 pub const DEEPER_SYNTHESIS: u32 = 7;
 /// The largest sides of enumerated equations, in operators.
 pub const MAX_EXPLORED_SIZE: usize = 4;

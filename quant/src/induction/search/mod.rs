@@ -85,6 +85,7 @@ pub struct Search {
     /// The size that the enumeration has reached, while it goes on, and its ticks so far.
     explored_size: Option<usize>,
     exploration_work: u64,
+    synthesis_work: u64,
     counters: Counters,
 }
 
@@ -121,6 +122,7 @@ impl Search {
             learnt_axioms: 0,
             explored_size: enumerates.then_some(1),
             exploration_work: 0,
+            synthesis_work: 0,
             counters: Counters::default(),
         };
         search.add_formula(&goal, costs::GOAL);
@@ -379,11 +381,14 @@ impl Search {
         self.bank.charge((parts.len() * self.explained.len()) as u64 / 2);
         let is_covered =
             parts.iter().any(|&part| self.explained.iter().any(|&general| self.bank.generalises(general, part)));
-        if is_covered && !pattern.is_postponed {
-            let pattern = Pattern { is_postponed: true, ..pattern };
-            return self.agenda.push(cost + costs::SPECIAL_CASE, Task::Synthesise { plan, pattern, level });
+        let is_ahead = self.synthesis_work * 2 > costs::SYNTHESIS_HEAD_START + self.bank.work();
+        if (is_covered || is_ahead) && pattern.postponements < costs::MAX_POSTPONEMENTS {
+            let pattern = Pattern { postponements: pattern.postponements + 1, ..pattern };
+            return self.agenda.push(cost + costs::POSTPONEMENT, Task::Synthesise { plan, pattern, level });
         }
+        let before = self.bank.work();
         let candidates = self.discovery.synthesise(&mut self.bank, pattern.call, level);
+        self.synthesis_work += self.bank.work() - before;
         self.explained.extend(candidates.iter().any(|candidate| candidate.penalty == 0).then_some(pattern.call));
         if level + 1 < SYNTHESIS_LEVELS.len() && candidates.iter().all(|candidate| candidate.penalty > 0) {
             self.agenda.push(cost + costs::DEEPER_SYNTHESIS, Task::Synthesise { plan, pattern, level: level + 1 });
