@@ -182,16 +182,17 @@ impl<'a> View<'a> {
 
     /// All that the model chose, by name.
     pub fn bindings(&mut self) -> Vec<(String, Term)> {
-        [self.named_values(), self.unspecified()].concat()
+        [self.named_values(str::to_owned), self.unspecified()].concat()
     }
 
-    /// The values of the conjecture's variables and of the problem's uninterpreted symbols.
-    fn named_values(&mut self) -> Vec<(String, Term)> {
+    /// The values of the conjecture's variables and of the problem's uninterpreted symbols. An
+    /// instance of a polymorphic symbol is named as in TIP; `spell` gives the other names.
+    fn named_values(&mut self, spell: fn(&str) -> String) -> Vec<(String, Term)> {
         let variables = self.variables();
         let problem = self.problem();
         let (store, model) = self.parts();
         let mut bindings: Vec<_> =
-            variables.into_iter().map(|(var, value)| (store.var_name(var).to_string(), value)).collect();
+            variables.into_iter().map(|(var, value)| (spell(store.var_name(var)), value)).collect();
         let defined = problem.definition_index();
         let interpreted =
             model.interpretations().filter_map(|(op, _)| if let Op::Apply(symbol) = op { Some(symbol) } else { None });
@@ -206,7 +207,13 @@ impl<'a> View<'a> {
         symbols.sort_unstable();
         symbols.dedup();
         for symbol in symbols {
-            let name = self.state.session.store.symbol(symbol).name.to_string();
+            let (store, mut printer) = (&self.state.session.store, Printer::readable(self.state.context.set_names));
+            let info = store.symbol(symbol);
+            let sorts: Vec<String> = info.sort_args.iter().map(|&sort| printer.sort(store, sort)).collect();
+            let name = match &sorts[..] {
+                [] => spell(&info.name),
+                _ => format!("(_ {} {})", quote_symbol(&info.name), sorts.join(" ")),
+            };
             bindings.extend(self.meaning(symbol).ok().map(|value| (name, value)));
         }
         bindings
@@ -258,7 +265,7 @@ impl<'a> View<'a> {
         if let (Some(write), Some((store, model))) = (&self.state.model_writer, self.state.session.model()) {
             return write(store, model);
         }
-        let quoted = self.named_values().into_iter().map(|(name, value)| (quote_symbol(&name).into_owned(), value));
+        let quoted = self.named_values(|name| quote_symbol(name).into_owned()).into_iter();
         let (domains, bindings) = (self.domains(), quoted.chain(self.unspecified()));
         let (store, mut printer) = (&mut self.state.session.store, Printer::readable(self.state.context.set_names));
         let mut text = String::new();
@@ -274,23 +281,39 @@ impl<'a> View<'a> {
         text
     }
 
+    /// The symbols in scope, and the instances of the uninterpreted polymorphic ones.
+    fn listed_symbols(&mut self) -> Vec<Symbol> {
+        let mut listed: Vec<Symbol> = self.state.context.symbols().collect();
+        let (store, model) = self.parts();
+        let open: Set<Symbol> = listed.iter().copied().filter(|&own| is_open_polymorphic(store, model, own)).collect();
+        let instance = |(op, _)| match op {
+            Op::Apply(symbol) if open.contains(&store.symbol(symbol).origin) => Some(symbol),
+            _ => None,
+        };
+        listed.extend(model.interpretations().filter_map(instance));
+        listed
+    }
+
     /// The body of `get-model`: a definition of each symbol in scope, callees first.
     pub fn definitions(&mut self) -> String {
         let mut printer = Printer::original(self.state.context.set_names);
-        let mut text = String::new();
+        let (mut text, variables) = (String::new(), self.variables());
         for (sort, size) in self.domains() {
             let _ = writeln!(text, "; cardinality of {} is {size}", one_line(&printer.sort(self.parts().0, sort)));
         }
-        for (term, value) in self.unspecified() {
+        let name = |(variable, value)| (quote_symbol(self.state.session.store.var_name(variable)).into_owned(), value);
+        let variables: Vec<(String, Term)> = variables.into_iter().map(name).collect();
+        for (term, value) in variables.into_iter().chain(self.unspecified()) {
             let _ = writeln!(text, "; {}", one_line(&format!("{term} = {}", printer.term(self.parts().0, value))));
         }
-        let listed: Vec<Symbol> = self.state.context.symbols().collect();
+        let listed = self.listed_symbols();
         let mut closure = self.closure(listed);
         for definition in &mut closure.definitions {
             let value = if definition.params.is_empty() { self.evaluate(definition.body).ok() } else { None };
             definition.body = self.without_helpers(value.unwrap_or(definition.body));
         }
-        let store = &self.state.session.store;
+        let (store, model) = self.parts();
+        closure.definitions.retain(|kept| !is_open_polymorphic(store, model, kept.symbol));
         let called: Set<Symbol> = store.symbols_in(closure.roots()).into_iter().collect();
         closure
             .definitions
@@ -301,6 +324,12 @@ impl<'a> View<'a> {
         }
         text
     }
+}
+
+/// Whether the symbol is polymorphic, and the model gives a meaning only to its instances.
+fn is_open_polymorphic(store: &Store, model: &Model, symbol: Symbol) -> bool {
+    let info = store.symbol(symbol);
+    info.origin == symbol && !info.sort_args.is_empty() && model.get(Op::Apply(symbol)).is_none()
 }
 
 /// A quoted symbol may span lines, and a comment may not.
