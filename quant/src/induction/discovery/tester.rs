@@ -125,6 +125,10 @@ impl Tester {
         if let Some(number) = bank.as_number(expr) {
             return [Value::integer(number); BLOCK_ROWS];
         }
+        // After an overflow an expression may be ill sorted.
+        if bank.has_overflowed() {
+            return [Value::UNKNOWN; BLOCK_ROWS];
+        }
         if let Some(&values) = self.blocks.get(&(expr, block as u8)) {
             return values;
         }

@@ -100,10 +100,11 @@ fn saturating_sum(left: i64, right: i64) -> i64 {
 
 impl Bank {
     pub fn number(&mut self, value: i64) -> Expr {
-        let Ok(value) = i32::try_from(value) else {
+        let value = i32::try_from(value).unwrap_or_else(|_| {
             self.overflow();
-            return Expr::ZERO;
-        };
+            // The task is void, but a coefficient must still not be 0.
+            1
+        });
         self.intern(Head::Number(value), &[])
     }
 

@@ -86,7 +86,7 @@ impl Case<'_, '_, '_> {
         }
         let formulas: Exprs = branch.facts.iter().map(|fact| fact.formula).collect();
         let needs_theories = formulas.iter().any(|&formula| self.rewriter.bank.has_builtin(formula));
-        if needs_theories && (self.oracle)(self.rewriter.bank, &formulas) {
+        if needs_theories && !self.rewriter.bank.is_spent() && (self.oracle)(self.rewriter.bank, &formulas) {
             return true;
         }
         let depth = self.snapshots.len();
