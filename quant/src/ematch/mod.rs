@@ -36,9 +36,8 @@ pub struct Strategy {
     pub skolemises: bool,
     /// Whether `:pattern` hints go before inferred triggers; if not, they are ignored.
     pub trusts_patterns: bool,
-    /// The bound on cost from which all clauses are instantiated without a match, if any ever is. It
-    /// starts sooner for a clause without triggers, and when matching has nothing more to give.
-    pub enumerates_from: Option<u32>,
+    /// When clauses are also instantiated without a match.
+    pub enumeration: Enumeration,
     /// The instances of a trigger cost one more after this many, and again whenever their number has
     /// doubled. At least 1.
     pub stamina: u32,
@@ -46,9 +45,21 @@ pub struct Strategy {
     pub focus: u32,
 }
 
+/// When enumeration starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Enumeration {
+    /// Never.
+    Never,
+    /// For a clause without triggers soon; for the others when matching has nothing more to give.
+    Last,
+    /// As `Last`, and also for all clauses once the bound on cost has reached this. That is fair, but
+    /// the guessed terms bury long chains of matches.
+    From(u32),
+}
+
 impl Default for Strategy {
     fn default() -> Self {
-        Self { skolemises: true, trusts_patterns: true, enumerates_from: Some(8), stamina: 4, focus: 0 }
+        Self { skolemises: true, trusts_patterns: true, enumeration: Enumeration::Last, stamina: 4, focus: 0 }
     }
 }
 
@@ -56,23 +67,24 @@ impl Strategy {
     /// Settings that succeed where the default ones drown: they start from the goal, choose their own
     /// triggers and guess terms early.
     pub fn adventurous() -> Self {
-        Self { trusts_patterns: false, enumerates_from: Some(5), stamina: 8, focus: 2, ..Self::default() }
+        Self { trusts_patterns: false, enumeration: Enumeration::From(5), stamina: 8, focus: 2, ..Self::default() }
     }
 
     /// Matching alone, for a caller that handles quantifiers in its own way.
     pub fn matching_only() -> Self {
-        Self { skolemises: false, enumerates_from: None, ..Self::default() }
+        Self { skolemises: false, enumeration: Enumeration::Never, ..Self::default() }
     }
 
     /// The bound on cost from which a clause is enumerated, if it is.
     fn enumeration_delay(&self, has_total_trigger: bool, is_saturated: bool) -> Option<u32> {
         /// Leaves the cheapest matches time to refute the problem before terms are guessed.
         const UNTRIGGERED_DELAY: u32 = 3;
-        let usual = self.enumerates_from?;
-        Some(match (is_saturated, has_total_trigger) {
-            (true, _) => 0,
-            (false, false) => UNTRIGGERED_DELAY,
-            (false, true) => usual,
-        })
+        match self.enumeration {
+            Enumeration::Never => None,
+            _ if is_saturated => Some(0),
+            _ if !has_total_trigger => Some(UNTRIGGERED_DELAY),
+            Enumeration::Last => None,
+            Enumeration::From(bound) => Some(bound),
+        }
     }
 }

@@ -33,7 +33,7 @@ fn search(formulas: &[&str], strategy: Strategy) -> (Refutation, Statistics) {
 }
 
 fn matching() -> Strategy {
-    Strategy { enumerates_from: None, ..Strategy::default() }
+    Strategy { enumeration: Enumeration::Never, ..Strategy::default() }
 }
 
 #[test]
