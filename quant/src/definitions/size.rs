@@ -9,11 +9,12 @@ use tertium_terms::{Constructor, Map, Op, Rewriter, Set, SortKind, Store, Symbol
 /// The most terms looked at in one comparison, over all branches of its if-then-elses.
 const MAX_STEPS: usize = 5000;
 
-/// Knows the functions whose result is no larger than one of their arguments.
+/// Knows the functions whose result is no larger than some of their arguments together.
 #[derive(Default)]
 pub(super) struct Sizes {
-    /// Such functions, with the position of that argument.
-    pub bounded: Map<Symbol, usize>,
+    /// Such functions, with the positions of those arguments. The root of a value counts once: the
+    /// result of joining n arguments is smaller than their sum by n - 1.
+    pub bounded: Map<Symbol, Vec<usize>>,
 }
 
 /// `constant + Σ coefficient · unknown`, where no unknown is negative.
@@ -120,7 +121,7 @@ impl Sum<'_> {
             }
             if let Some((larger, gap)) = self.enclosing(store, term) {
                 self.total.constant += gap;
-                return deep(|| self.add(store, larger, sign));
+                return larger.into_iter().try_for_each(|arg| deep(|| self.add(store, arg, sign)));
             }
         }
         // An inductive value has at least one constructor; its unknown stands for the rest.
@@ -135,8 +136,8 @@ impl Sum<'_> {
         })
     }
 
-    /// For the result of a bounded function or a part of it: a term that is larger by at least a gap.
-    fn enclosing(&self, store: &Store, mut term: Term) -> Option<(Term, i64)> {
+    /// For the result of a bounded function or a part of it: terms whose sum is larger by at least a gap.
+    fn enclosing(&self, store: &Store, mut term: Term) -> Option<(Terms, i64)> {
         let mut gap = 0;
         while let Op::Select(constructor, _) = store.op(term) {
             term = store.arg(term, 0);
@@ -146,6 +147,7 @@ impl Sum<'_> {
             }
         }
         let Op::Apply(symbol) = store.op(term) else { return None };
-        Some((store.arg(term, *self.sizes.bounded.get(&symbol)?), gap))
+        let positions = self.sizes.bounded.get(&symbol)?;
+        Some((positions.iter().map(|&position| store.arg(term, position)).collect(), gap + positions.len() as i64 - 1))
     }
 }

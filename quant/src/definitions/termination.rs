@@ -34,8 +34,10 @@ impl Termination {
     /// Whether the group is shown to terminate.
     pub fn holds(&mut self, store: &mut Store, members: &[&Definition], budget: &mut Budget) -> bool {
         let Some(calls) = calls_within(store, members) else { return false };
-        let mut measures: Vec<Vec<Measure>> =
-            members.iter().map(|definition| size_measures(store, definition)).collect();
+        let mut measures: Vec<Vec<Measure>> = members
+            .iter()
+            .map(|definition| sized_arguments(store, definition).into_iter().map(Measure::Size).collect())
+            .collect();
         let holds = self.descends(store, members, &calls, &measures, budget) || {
             for (caller, own) in measures.iter_mut().enumerate() {
                 own.extend(integer_measures(store, members, caller, &calls).into_iter().map(Measure::Integer));
@@ -48,14 +50,16 @@ impl Termination {
         holds
     }
 
-    /// Records an argument that the result is never larger than, by induction on the recursion.
+    /// Records arguments that the result is never larger than, by induction on the recursion.
     fn bound_result(&mut self, store: &mut Store, definition: &Definition) {
         if !store.is_inductive(store.sort(definition.body)) {
             return;
         }
-        for (position, &param) in definition.params.iter().enumerate() {
-            self.sizes.bounded.insert(definition.symbol, position);
-            if self.sizes.margin(store, &[param], &[definition.body], &[]).is_some_and(|margin| margin >= 0) {
+        for positions in sized_arguments(store, definition) {
+            let params: Terms = positions.iter().map(|&position| definition.params[position]).collect();
+            self.sizes.bounded.insert(definition.symbol, positions);
+            let margin = self.sizes.margin(store, &params, &[definition.body], &[]);
+            if margin.is_some_and(|margin| margin >= params.len() as i64 - 1) {
                 return;
             }
         }
@@ -128,12 +132,12 @@ fn integer_change(store: &mut Store, before: Term, after: Term, path: &[Term], b
     }
 }
 
-/// The size of each datatype argument, and of all together.
-fn size_measures(store: &Store, definition: &Definition) -> Vec<Measure> {
+/// The position of each datatype argument alone, and then of all together.
+fn sized_arguments(store: &Store, definition: &Definition) -> Vec<Vec<usize>> {
     let is_sized = |&position: &usize| store.is_inductive(store.sort(definition.params[position]));
     let sized: Vec<usize> = (0..definition.params.len()).filter(is_sized).collect();
     let total = (sized.len() > 1).then(|| sized.clone());
-    sized.iter().map(|&position| vec![position]).chain(total).map(Measure::Size).collect()
+    sized.iter().map(|&position| vec![position]).chain(total).collect()
 }
 
 /// The integer parameters, and the distances that the conditions on the way to a call keep open.

@@ -38,6 +38,8 @@ fn well_founded_recursion_terminates() {
            (ite (<= (hd a) (hd b)) (cons (hd a) (merge (tl a) (cons (hd b) (tl b)))) (cons (hd b) (merge a (tl b)))))))",
         "(define-funs-rec ((even ((n Nat)) Bool) (odd ((n Nat)) Bool))
            ((or (= n Z) (odd (p n))) (not (even n))))",
+        "(define-fun-rec app ((a Lst) (b Lst)) Lst (match a ((nil b) ((cons h t) (cons h (app t b))))))
+         (define-fun-rec spin ((a Lst) (b Lst)) Int (ite (= a nil) 0 (+ 1 (spin (app (tl a) b) nil))))",
         "(define-fun-rec below ((k Int) (l Lst)) Lst
            (match l ((nil nil) ((cons h t) (ite (< h k) (cons h (below k t)) (below k t))))))
          (define-fun-rec sieve ((l Lst)) Lst (match l ((nil nil) ((cons h t) (cons h (sieve (below h t)))))))",
@@ -68,6 +70,8 @@ fn inconsistent_definitions_are_not_admissible() {
         "(define-fun-rec unguarded ((l Lst)) Int (+ 1 (unguarded (tl l))))",
         "(define-fun-rec seesaw ((n Int)) Int (ite (<= n 0) (seesaw 1) (+ 1 (seesaw (- n 1)))))",
         "(define-fun-rec length ((s Stream)) Int (+ 1 (length (stl s))))",
+        "(define-fun-rec app ((a Lst) (b Lst)) Lst (match a ((nil b) ((cons h t) (cons h (app t b))))))
+         (define-fun-rec spin ((a Lst)) Int (ite (= a nil) 0 (+ 1 (spin (app (tl a) (cons 0 nil))))))",
         "(define-fun-rec more ((l Lst)) Lst (match l ((nil (cons 0 nil)) ((cons h t) (cons h (more t))))))
          (define-fun-rec size ((l Lst)) Int (match l ((nil 0) ((cons h t) (+ 1 (size (more t)))))))",
     ] {
