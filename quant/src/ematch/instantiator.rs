@@ -23,6 +23,10 @@ const TICKS_PER_NEW_TERM: u64 = 5;
 const BATCH: usize = 300;
 const TERMS_PER_INSTANCE: usize = 8;
 
+/// A brief round takes about this many ticks, and so many more for each relevant term.
+const BRIEF_TICKS: u64 = 50_000;
+const BRIEF_TICKS_PER_TERM: u64 = 100;
+
 /// A consequence of a quantified formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Lemma {
@@ -123,7 +127,8 @@ impl Instantiator {
     }
 
     /// The next lemmas for a full assignment. The caller must add them all. If there are none after
-    /// [`Effort::Deeper`] and the budget is not exhausted, there never will be for this assignment.
+    /// [`Effort::Deeper`], the strategy is not brief and the budget is not exhausted, there never will
+    /// be for this assignment.
     pub fn round(&mut self, context: &mut Context<'_>, effort: Effort) -> Vec<Lemma> {
         self.index.rebuild(context);
         let (store, egraph, budget) = context.parts();
@@ -236,7 +241,9 @@ impl Instantiator {
     ) {
         let Self { strategy, rewriter, index, universals, rules, inhabitants, .. } = self;
         let scene = Scene { store, rewriter, egraph, index, ticks: 0 };
-        let mut sweep = Sweep { scene, budget, universals, rules, active, lemmas, instances: Vec::new() };
+        let brief = BRIEF_TICKS + BRIEF_TICKS_PER_TERM * index.entries().len() as u64;
+        let last_tick = if strategy.is_brief { budget.spent() + brief } else { u64::MAX };
+        let mut sweep = Sweep { scene, budget, last_tick, universals, rules, active, lemmas, instances: Vec::new() };
         let room = BATCH.max(index.entries().len() / TERMS_PER_INSTANCE);
         let matching = |sweep: &mut Sweep<'_, '_>, bound: u32| {
             sweep.over_rules(|scene, rule, instances| {
@@ -275,6 +282,8 @@ impl Instantiator {
 struct Sweep<'a, 'scene> {
     scene: Scene<'scene>,
     budget: &'a mut Budget,
+    /// No rule is visited once the budget has recorded this many ticks.
+    last_tick: u64,
     universals: &'a [Universal],
     rules: &'a mut [Rule],
     active: &'a [usize],
@@ -288,6 +297,9 @@ impl Sweep<'_, '_> {
         for universal in self.active.iter().map(|&position| &self.universals[position]) {
             let start = self.instances.len();
             for rule in &mut self.rules[universal.rules.clone()] {
+                if self.budget.spent() + self.scene.ticks > self.last_tick {
+                    break;
+                }
                 visit(&mut self.scene, rule, &mut self.instances);
             }
             for &Instance { formula: conclusion, generation } in &self.instances[start..] {

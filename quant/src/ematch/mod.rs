@@ -43,6 +43,8 @@ pub struct Strategy {
     pub stamina: u32,
     /// The generation of the input's terms that are not in its last ground formula, the likely goal.
     pub focus: u32,
+    /// Whether a round stops after work in proportion to the relevant terms, and so may miss instances.
+    pub is_brief: bool,
 }
 
 /// When enumeration starts.
@@ -59,7 +61,14 @@ pub enum Enumeration {
 
 impl Default for Strategy {
     fn default() -> Self {
-        Self { skolemises: true, trusts_patterns: true, enumeration: Enumeration::Last, stamina: 4, focus: 0 }
+        Self {
+            skolemises: true,
+            trusts_patterns: true,
+            enumeration: Enumeration::Last,
+            stamina: 4,
+            focus: 0,
+            is_brief: false,
+        }
     }
 }
 
@@ -72,7 +81,7 @@ impl Strategy {
 
     /// Matching alone, for a caller that handles quantifiers in its own way.
     pub fn matching_only() -> Self {
-        Self { skolemises: false, enumeration: Enumeration::Never, ..Self::default() }
+        Self { skolemises: false, is_brief: true, enumeration: Enumeration::Never, ..Self::default() }
     }
 
     /// The bound on cost from which a clause is enumerated, if it is.

@@ -28,6 +28,9 @@ const BASE_MATCHING_TICKS: u64 = 4_000;
 const BASE_MATCHES: u64 = 16;
 /// Both stop growing after this many doublings, which keeps a round short.
 const MAX_DOUBLINGS: u32 = 9;
+/// A single pattern may also take this many ticks, and queue one match, for each relevant term. It
+/// needs more only where large classes multiply the ways to match its nested parts.
+const SINGLE_TICKS_PER_TERM: u64 = 30;
 /// The cost of hashing one binding by its class.
 const TICKS_PER_BINDING: u64 = 3;
 
@@ -210,13 +213,14 @@ impl Source {
             self.left_out = Some(self.left_out.unwrap_or(u32::MAX).min(base + surcharge));
             return;
         }
-        let doublings = if is_join { (demand.bound - surcharge).min(MAX_DOUBLINGS) } else { MAX_DOUBLINGS };
+        let doublings = demand.bound.saturating_sub(surcharge).min(MAX_DOUBLINGS);
+        let terms = if is_join { 0 } else { scene.index.entries().len() as u64 };
         let scope = Scope {
             after: std::mem::replace(&mut self.matched_in, scene.index.round()),
             max_generation: if is_join { affordable - surcharge } else { u32::MAX },
-            last_tick: scene.ticks + (BASE_MATCHING_TICKS << doublings),
+            last_tick: scene.ticks + (BASE_MATCHING_TICKS << doublings) + SINGLE_TICKS_PER_TERM * terms,
         };
-        let (vars, mut room) = (Terms::from_slice(&template.clause.vars), BASE_MATCHES << doublings);
+        let (vars, mut room) = (Terms::from_slice(&template.clause.vars), (BASE_MATCHES << doublings) + terms);
         let (seen, queue) = (&mut self.seen, &mut self.queue);
         let mut enqueue = |scene: &mut Scene<'_>, Match { bindings, generation, witnesses }: Match<'_>| {
             if seen.insert(hash_of(&bindings)) {
