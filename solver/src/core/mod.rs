@@ -17,7 +17,7 @@ mod scheduler;
 mod session;
 mod settings;
 
-pub(crate) use pass::{Decoder, Encoding, Pass};
+pub(crate) use pass::{Encoding, Pass};
 pub(crate) use pipeline::{INLINE, SKOLEMISE, pass_names};
 pub(crate) use schedule::engine_names;
 pub(crate) use scheduler::{Progress, Verdict};

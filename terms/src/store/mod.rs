@@ -95,7 +95,8 @@ pub struct Binder {
 pub struct Store {
     nodes: Vec<Node>,
     args: Vec<Term>,
-    interned: HashTable<Term>,
+    /// Each term with its hash, so that growing the table reads no term.
+    interned: HashTable<(Term, u32)>,
     numbers: Vec<Rational>,
     numerals: Map<Rational, Numeral>,
     vars: Vec<(Name, Sort)>,
@@ -136,9 +137,11 @@ impl Store {
 
     /// The term `op(args)` exactly as given, or why it is ill sorted.
     pub fn try_make(&mut self, op: Op, args: &[Term]) -> Result<Term, SortError> {
-        let hash = hash_of(&(op, args));
-        let is_same = |&term: &Term| self.op(term) == op && self.args(term) == args;
-        if let Some(&term) = self.interned.find(hash, is_same) {
+        let hash = hash_of(&(op, args)) as u32;
+        // The table takes its bucket from the low bits and its tag from the high ones.
+        let widen = |hash: u32| u64::from(hash) << u32::BITS | u64::from(hash);
+        let is_same = |&(term, other): &(Term, u32)| other == hash && self.op(term) == op && self.args(term) == args;
+        if let Some(&(term, _)) = self.interned.find(widen(hash), is_same) {
             return Ok(term);
         }
         let sort = self.result_sort(op, args)?;
@@ -147,11 +150,7 @@ impl Store {
         let (first_arg, arity) = (self.args.len() as u32, args.len() as u32);
         self.nodes.push(Node { op, sort, first_arg, arity, flags });
         self.args.extend_from_slice(args);
-        let (nodes, all_args) = (&self.nodes, &self.args);
-        self.interned.insert_unique(hash, term, |old| {
-            let node = &nodes[old.index()];
-            hash_of(&(node.op, &all_args[node.first_arg as usize..][..node.arity as usize]))
-        });
+        self.interned.insert_unique(widen(hash), (term, hash), |&(_, hash)| widen(hash));
         Ok(term)
     }
 
