@@ -22,7 +22,7 @@ use tertium_terms::{Budget, Problem, Reason, Statistics, Store, TICKS_PER_MILLIS
 use self::expr::{Bank, Callee};
 pub use self::proof::{Case, Hypothesis, Instance, Origin, Proof, Scheme, Statement};
 use self::search::{Progress, Search};
-use self::translate::{Assembler, import};
+use self::translate::{Assembler, import, with_recursive_equations_defined};
 use crate::definitions::terminating;
 use crate::{Engine, Options, Outcome};
 
@@ -49,12 +49,13 @@ impl Induction {
     }
 
     fn start(&self, store: &mut Store, budget: &mut Budget) -> Result<Search, Reason> {
+        let problem = with_recursive_equations_defined(store, &self.problem);
         let mut bank = Bank::new();
         bank.watch(budget.limits());
-        let theory = import(store, &mut bank, &self.problem, &self.earlier_lemmas)
+        let theory = import(store, &mut bank, &problem, &self.earlier_lemmas)
             .ok_or(Reason::Incomplete("a goal of this size"))?;
         if bank.signature.functions().any(|function| !bank.signature[function].is_primitive) {
-            let shown = budget.overdraw(TERMINATION_TICKS, |budget| terminating(store, &self.problem, budget));
+            let shown = budget.overdraw(TERMINATION_TICKS, |budget| terminating(store, &problem, budget));
             for function in bank.signature.functions() {
                 let info = &mut bank.signature[function];
                 info.terminates = matches!(info.callee, Callee::Symbol(symbol) if shown.contains(&symbol));
