@@ -81,7 +81,7 @@ impl Case<'_, '_, '_> {
         if let Some(dichotomy) = choose_formula(&candidates, &mut left) {
             return self.split_on_formula(branch, &dichotomy, left);
         }
-        if self.snapshots.len() < 2 && self.hypotheses.add_predecessors(self.rewriter, &mut branch) {
+        if self.add_further_hypotheses(&mut branch) {
             return self.refute(branch, left);
         }
         let formulas: Exprs = branch.facts.iter().map(|fact| fact.formula).collect();
@@ -107,13 +107,22 @@ impl Case<'_, '_, '_> {
         branch.saturate(self.rewriter, &mut self.variables)?;
         for _ in 0..ROUNDS {
             let targets = Targets::of(self.rewriter, branch);
-            let has_hypotheses = self.hypotheses.add_triggered(self.rewriter, branch, &targets);
+            let has_hypotheses = self.hypotheses.add_triggered(self.rewriter, branch, &targets, false);
             if !add_lemma_instances(self.rewriter, branch, &targets) && !has_hypotheses {
                 break;
             }
             branch.saturate(self.rewriter, &mut self.variables)?;
         }
         Ok(())
+    }
+
+    /// Adds the hypotheses that a stuck branch may still lack, and returns whether any was new.
+    fn add_further_hypotheses(&mut self, branch: &mut Branch) -> bool {
+        let is_triggered = branch.hypotheses.is_empty() && {
+            let targets = Targets::of(self.rewriter, branch);
+            self.hypotheses.add_triggered(self.rewriter, branch, &targets, true)
+        };
+        is_triggered || (self.snapshots.len() < 2 && self.hypotheses.add_predecessors(self.rewriter, branch))
     }
 
     /// The best of the splits that unroll a recursion: urgent, on old values, and in the goal's own facts.

@@ -23,6 +23,8 @@ pub struct Triggers {
     pub patterns: Exprs,
     /// How many of them may begin a match; the rest only complete one.
     pub leading: usize,
+    /// How many may begin one when the leading ones have found no hypothesis.
+    reserve: usize,
     /// The indices of the clause's variables.
     variables: Vec<usize>,
 }
@@ -45,19 +47,20 @@ impl Triggers {
         triggers
     }
 
-    /// All calls. Those that only premises hold lead only if they have all the variables, since a
-    /// premise such as an invariant matches everywhere.
+    /// All calls. Those with all the variables lead, since a small one such as `size(x)` matches
+    /// everywhere. If there are none, or as a last resort, so do those of the conclusion.
     pub fn of_conjecture(bank: &Bank, literals: &[Expr]) -> Self {
         let mut triggers = Self::of_all_calls(bank, literals);
         let conclusion = literals.last().copied().filter(|&conclusion| bank.has_call(conclusion));
-        let leads = |&pattern: &Expr| {
-            conclusion.is_none_or(|conclusion| bank.occurs(pattern, conclusion))
-                || bank.variables(&[pattern]).len() == triggers.variables.len()
+        let rank = |pattern: Expr| match conclusion {
+            _ if bank.variables(&[pattern]).len() == triggers.variables.len() => 0,
+            Some(conclusion) if !bank.occurs(pattern, conclusion) => 2,
+            _ => 1,
         };
-        let (leading, others): (Exprs, Exprs) = triggers.patterns.iter().copied().partition(leads);
-        triggers.leading = leading.len();
-        triggers.patterns = leading.into_iter().chain(others).collect();
-        triggers
+        triggers.patterns.sort_by_key(|&pattern| rank(pattern));
+        let [covering, reserve] =
+            [0, 1].map(|most| triggers.patterns.partition_point(|&pattern| rank(pattern) <= most));
+        Self { leading: if covering > 0 { covering } else { reserve }, reserve, ..triggers }
     }
 
     fn of_all_calls(bank: &Bank, literals: &[Expr]) -> Self {
@@ -65,7 +68,7 @@ impl Triggers {
         patterns.sort_by_key(|&pattern| std::cmp::Reverse(bank.size(pattern)));
         let variables =
             bank.variables(literals).into_iter().filter_map(|variable| bank.variable_index(variable)).collect();
-        Self { leading: patterns.len(), patterns, variables }
+        Self { leading: 0, reserve: 0, patterns, variables }
     }
 
     fn is_complete(&self, bindings: &Bindings) -> bool {
@@ -113,10 +116,10 @@ impl Targets {
         Self { calls, aliases }
     }
 
-    /// The matches that begin with a leading trigger and go on as far as others extend them.
-    fn matches(&self, bank: &mut Bank, triggers: &Triggers, keep_partial: bool) -> Vec<Match> {
+    /// The matches that begin with one of the first `starts` triggers and go on as far as others extend them.
+    fn matches(&self, bank: &mut Bank, triggers: &Triggers, starts: usize, keep_partial: bool) -> Vec<Match> {
         let mut found = Vec::new();
-        for &pattern in &triggers.patterns[..triggers.leading] {
+        for &pattern in &triggers.patterns[..starts] {
             for start in self.extensions(bank, pattern, &(Bindings::new(), 0)) {
                 self.complete(bank, triggers, start, keep_partial, &mut found);
             }
@@ -181,7 +184,7 @@ pub fn add_lemma_instances(rewriter: &mut Rewriter<'_>, branch: &mut Branch, tar
         let matches = if is_closed_fact {
             vec![(Bindings::new(), 1)]
         } else {
-            targets.matches(rewriter.bank, &known.triggers, false)
+            targets.matches(rewriter.bank, &known.triggers, known.triggers.leading, false)
         };
         for (bindings, generation) in matches {
             let values = known.complete(&bindings);
@@ -209,11 +212,18 @@ pub struct Hypotheses<'a> {
 
 impl Hypotheses<'_> {
     /// Adds the hypotheses that triggers suggest, and returns whether any was new.
-    pub fn add_triggered(&self, rewriter: &mut Rewriter<'_>, branch: &mut Branch, targets: &Targets) -> bool {
+    pub fn add_triggered(
+        &self,
+        rewriter: &mut Rewriter<'_>,
+        branch: &mut Branch,
+        targets: &Targets,
+        uses_reserve: bool,
+    ) -> bool {
         let mut added = false;
         for (position, member) in self.members.iter().enumerate().filter(|(_, member)| member.order != Order::Empty) {
-            let is_own = position == self.own;
-            for (bindings, generation) in targets.matches(rewriter.bank, &self.triggers[position], is_own) {
+            let (is_own, triggers) = (position == self.own, &self.triggers[position]);
+            let starts = if uses_reserve { triggers.reserve } else { triggers.leading };
+            for (bindings, generation) in targets.matches(rewriter.bank, triggers, starts, is_own) {
                 let mut instance = if is_own { branch.arguments.clone() } else { member.variables.clone() };
                 bindings.iter().zip(&mut instance).for_each(|(bound, value)| *value = bound.unwrap_or(*value));
                 if is_own || (0..instance.len()).all(|index| is_bound(&bindings, index)) {
