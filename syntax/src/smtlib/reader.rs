@@ -212,9 +212,12 @@ impl<R: Read> Reader<R> {
     }
 
     fn skip_past(&mut self, delimiter: u8) -> bool {
-        let found = self.skip_while(|byte| byte != delimiter).is_some();
-        self.position += usize::from(found);
-        found
+        // Not `position += usize::from(found)`, which rustc 1.95 miscompiles: see `.ci/check-mir`.
+        if self.skip_while(|byte| byte != delimiter).is_none() {
+            return false;
+        }
+        self.position += 1;
+        true
     }
 
     /// Advances to the first byte that fails `keep` and returns it, reading more if need be.
