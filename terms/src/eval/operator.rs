@@ -5,6 +5,11 @@ use crate::{Op, Rational, Set, Sort, SortKind, Term};
 
 impl Run<'_, '_> {
     pub(super) fn operator(&mut self, op: Op, args: &[Term], sort: Sort) -> Evaluated {
+        if matches!(op, Op::Construct(_) | Op::Select(..)) && args.iter().any(|&arg| self.store.is_cyclic(arg)) {
+            // Minimising a cyclic value can take a round over all its nodes for each of them.
+            let nodes = self.store.subterms(args.iter().copied()).len() as u64;
+            self.budget.spend(super::TICKS_PER_NODE * nodes * nodes)?;
+        }
         match op {
             Op::Eq => self.equal(args[0], args[1]).map(Term::from_bool),
             Op::Distinct => self.distinct(args).map(Term::from_bool),
