@@ -21,13 +21,27 @@ impl Valuation {
         if plan.compounds.is_empty() && plan.free.is_empty() {
             return leaves;
         }
-        let mut attempt = 0;
+        let (mut attempt, mut repeats) = (0, 0);
+        let mut index_domains = leaves.domains.clone();
         loop {
-            let mut builder = Builder::new(cx, &plan, &leaves);
+            let mut builder = Builder::new(cx, &plan, &leaves, &index_domains);
             builder.run(attempt);
+            let Builder { mut valuation, has_collision, has_arrays, .. } = builder;
+            let mut is_outgrown = false;
+            if has_arrays {
+                for (sort, size) in valuation.domains.domains() {
+                    is_outgrown |= size > index_domains.domain_size(sort);
+                    index_domains.set_domain_size(sort, size.max(index_domains.domain_size(sort)));
+                }
+                valuation.domains = index_domains.clone();
+            }
+            if is_outgrown && repeats < MAX_ATTEMPTS {
+                repeats += 1;
+                continue;
+            }
             attempt += 1;
-            if !builder.has_collision || attempt == MAX_ATTEMPTS {
-                return builder.valuation;
+            if !has_collision || attempt == MAX_ATTEMPTS {
+                return valuation;
             }
         }
     }
@@ -104,17 +118,31 @@ struct Builder<'a, 'c> {
     /// The values so far, with whether a free class has it.
     taken: Map<Term, bool>,
     has_collision: bool,
+    /// The domains over which arrays get their default. Free values may add elements, at which
+    /// that default would be wrong, so an attempt that outgrows them is repeated.
+    index_domains: &'a Model,
+    has_arrays: bool,
 }
 
 impl<'a, 'c> Builder<'a, 'c> {
-    fn new(cx: &'a mut Context<'c>, plan: &'a Plan, leaves: &Valuation) -> Self {
+    fn new(cx: &'a mut Context<'c>, plan: &'a Plan, leaves: &Valuation, index_domains: &'a Model) -> Self {
         let valuation =
             Valuation { values: leaves.values.clone(), domains: leaves.domains.clone(), is_circular: false };
         let is_open = |part: &&Node| leaves.values[part.index()].is_none();
         let missing: Vec<usize> =
             plan.compounds.iter().map(|whole| whole.parts.iter().filter(is_open).count()).collect();
         let ready = (0..missing.len()).filter(|&index| missing[index] == 0).collect();
-        Self { cx, plan, valuation, missing, ready, taken: Map::default(), has_collision: false }
+        Self {
+            cx,
+            plan,
+            valuation,
+            missing,
+            ready,
+            taken: Map::default(),
+            has_collision: false,
+            index_domains,
+            has_arrays: false,
+        }
     }
 
     fn run(&mut self, attempt: u32) {
@@ -193,7 +221,8 @@ impl<'a, 'c> Builder<'a, 'c> {
         };
         let entries: Vec<(Term, Term)> = pairs.map(|pair| (pair[0], pair[1])).chain(older).collect();
         self.cx.budget.charge(TICKS_PER_ENTRY * entries.len() as u64);
-        store.canonical_array(sort, index_sort, default, entries, &self.valuation.domains)
+        self.has_arrays = true;
+        store.canonical_array(sort, index_sort, default, entries, self.index_domains)
     }
 
     /// Builds the classes that wait only for one another, through constructors. Returns whether
