@@ -55,7 +55,11 @@ impl Induction {
         let theory = import(store, &mut bank, &problem, &self.earlier_lemmas)
             .ok_or(Reason::Incomplete("a goal of this size"))?;
         if bank.signature.functions().any(|function| !bank.signature[function].is_primitive) {
-            let shown = budget.overdraw(TERMINATION_TICKS, |budget| terminating(store, &problem, budget));
+            let mut shown = budget.overdraw(TERMINATION_TICKS, |budget| terminating(store, &problem, budget));
+            // Naming a quantifier moves the calls in it out from under their guards.
+            for definition in problem.definitions.iter().filter(|definition| store.has_quantifier(definition.body)) {
+                shown.remove(&definition.symbol);
+            }
             for function in bank.signature.functions() {
                 let info = &mut bank.signature[function];
                 info.terminates = matches!(info.callee, Callee::Symbol(symbol) if shown.contains(&symbol));
