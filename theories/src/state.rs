@@ -110,6 +110,8 @@ pub(crate) struct State {
     pub witnesses: Map<Node, Node>,
     /// For an array sort, the function that gives the element at almost all indices.
     pub array_defaults: Map<Sort, Symbol>,
+    /// A constant for each index sort that needed one.
+    pub inhabitants: Map<Sort, Term>,
     pub sharing: Sharing,
     pub roots: Roots,
     pub features: Features,
@@ -142,6 +144,7 @@ impl State {
             datatypes: Datatypes::default(),
             witnesses: Map::default(),
             array_defaults: Map::default(),
+            inhabitants: Map::default(),
             sharing: Sharing::default(),
             roots: Roots::default(),
             features: Features::default(),

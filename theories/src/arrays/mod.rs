@@ -104,7 +104,9 @@ impl Context<'_> {
             return self.equate_defaults(members, sort, element_sort);
         }
         let indices: Vec<Node> = if self.store.is_uninterpreted(index_sort) {
-            self.egraph().relevant().iter().copied().filter(|&node| self.egraph().sort(node) == index_sort).collect()
+            let relevant = self.egraph().relevant().iter().copied();
+            let known: Vec<Node> = relevant.filter(|&node| self.egraph().sort(node) == index_sort).collect();
+            if known.is_empty() { vec![self.inhabitant(index_sort)] } else { known }
         } else if self.store.sort_size(index_sort).is_some()
             && let Some(values) = self.store.all_values(index_sort, &Model::default(), MAX_ENUMERATED_INDICES)
         {
@@ -116,6 +118,12 @@ impl Context<'_> {
         for &constant in members.iter().filter(|&&node| self.egraph().op(node) != Op::Write) {
             reads.extend(indices.iter().map(|&index| [constant, index]));
         }
+    }
+
+    /// A term of a sort that the problem has none of; no sort is empty.
+    fn inhabitant(&mut self, sort: Sort) -> Node {
+        let term = *self.state.inhabitants.entry(sort).or_insert_with(|| self.store.fresh_constant("some", sort));
+        self.intern(term)
     }
 
     /// With more indices than writes, a write keeps the element that an array has almost everywhere.
