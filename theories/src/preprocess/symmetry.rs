@@ -26,6 +26,10 @@ pub(super) fn break_symmetries(
     conjuncts: &mut Vec<Term>,
     budget: &mut Budget,
 ) -> Result<(), Exhausted> {
+    // The conjunction would collapse, and its shape would have no constants.
+    if conjuncts.contains(&Term::FALSE) {
+        return Ok(());
+    }
     for domain in domains(store, conjuncts).into_iter().take(MAX_DOMAINS) {
         let symmetric = Shapes::new(store, conjuncts, budget)?.symmetric_subset(&domain.constants, budget)?;
         let clauses = restrict(store, &domain, symmetric, conjuncts);
