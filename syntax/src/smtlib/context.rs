@@ -124,7 +124,8 @@ impl Context {
     /// The term that `text` denotes. A function symbol stands for a lambda that calls it.
     pub fn parse_term(&mut self, store: &mut Store, text: &str) -> Result<Term> {
         let mut reader = Reader::items_of("<term>", text);
-        let sexp = reader.next_command().unwrap_or_else(|| Err(Error::new(ErrorKind::Syntax, "expected a term")))?;
+        let sexp = reader.next_command().transpose()?.filter(|sexp| !sexp.items().is_empty());
+        let sexp = sexp.ok_or_else(|| Error::new(ErrorKind::Syntax, "expected a term"))?;
         let mark = self.trail.len();
         let term = Elaborator::new(self, store, &mut Vec::new()).term(sexp.items().only("a term")?);
         self.undo_to(mark);

@@ -79,10 +79,30 @@ fn errors_point_at_their_cause() {
         ("(let ((y 1)))", "1:13: expected the body of `let`, found `)`"),
         ("(str.len \"a\")", "1:10: strings are not supported"),
         ("(forall ((y Float32)) true)", "1:13: floating-point numbers are not supported"),
+        ("(mu ((self U)) self)", "1:2: `mu` is not supported as input: give a cyclic value by define-fun-rec"),
         ("(_ bv0 70000)", "1:8: a bit-vector has from 1 to 65536 bits"),
     ] {
         assert_eq!(read(text).err().unwrap().to_string(), format!("<term>:{expected}"));
     }
+}
+
+#[test]
+fn an_empty_term_has_no_place() {
+    assert_eq!(read(" ; nothing").err().unwrap().to_string(), "expected a term");
+}
+
+#[test]
+fn abbreviations_do_not_lift_the_limit_on_sorts() {
+    let nested = |depth: usize| {
+        let steps: String = (0..depth).map(|at| format!("(define-sort S{} () (Array S{at} S{at}))", at + 1)).collect();
+        parse_problem(&mut Store::new(), &format!("(define-sort S0 () Int) {steps}")).err().map(|error| error.kind())
+    };
+    assert_eq!((nested(200), nested(201)), (None, Some(crate::ErrorKind::Limit)));
+}
+
+#[test]
+fn the_names_of_commands_are_quoted() {
+    assert_eq!(["check-sat", "get-value", "get-head"].map(quote_symbol), ["|check-sat|", "|get-value|", "get-head"]);
 }
 
 #[test]

@@ -6,6 +6,7 @@
 use tertium_terms::{Definition, Name, Role, Sort, Symbol, Term};
 
 use super::{Elaborator, Parameters};
+use crate::limits::check_sort_nesting;
 use crate::smtlib::context::Global;
 use crate::smtlib::{Command, Items, Sexp};
 use crate::{ErrorKind, Result};
@@ -43,7 +44,9 @@ impl Elaborator<'_> {
     pub(super) fn define_sort(&mut self, mut items: Items) -> Result<Command<'static>> {
         let name = self.new_sort_name(items.expect("a name")?)?;
         let params = self.bind_sort_params(items.expect("sort parameters")?, Parameters::Variables)?;
-        let body = self.sort(items.only("a sort")?)?;
+        let text = items.only("a sort")?;
+        let body = self.sort(text)?;
+        check_sort_nesting(self.store, body).map_err(|error| error.at(text.location()))?;
         self.context.add_sort(name, params, body);
         Ok(Command::Done)
     }

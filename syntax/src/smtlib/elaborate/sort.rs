@@ -4,7 +4,7 @@ use tertium_terms::{MAX_BIT_WIDTH, Sort, SortSubstitution};
 
 use super::Elaborator;
 use super::unsupported::unknown;
-use crate::limits::MAX_SORT_NESTING;
+use crate::limits::{MAX_SORT_NESTING, sort_too_deep};
 use crate::smtlib::{Items, Sexp};
 use crate::{ErrorKind, Result};
 
@@ -23,7 +23,7 @@ impl Elaborator<'_> {
 
     fn nested_sort(&mut self, sexp: Sexp, depth: usize) -> Result<Sort> {
         if depth > MAX_SORT_NESTING {
-            return Err(sexp.error(ErrorKind::Limit, format!("sorts are nested more than {MAX_SORT_NESTING} deep")));
+            return Err(sort_too_deep().at(sexp.location()));
         }
         let mut items = sexp.items();
         let head = items.next().unwrap_or(sexp);

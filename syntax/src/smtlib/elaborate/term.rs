@@ -4,6 +4,7 @@ use tertium_terms::{Op, Sort, Term, Terms, deep};
 
 use super::Elaborator;
 use super::apply::Qualifier;
+use super::unsupported::cyclic_value;
 use crate::smtlib::builtin::convert;
 use crate::smtlib::context::Global;
 use crate::smtlib::{Items, Kind, Sexp};
@@ -51,6 +52,7 @@ impl Elaborator<'_> {
                 "!" => return self.annotated(items),
                 "_" | "as" => return self.apply_compound(sexp, sexp, &mut []),
                 "lambda" if !self.context.has_symbol("lambda") => return self.lambda(items),
+                "mu" if !self.context.has_symbol("mu") => return Err(cyclic_value(head)),
                 _ => {}
             }
         }

@@ -17,6 +17,12 @@ pub(super) fn not_supported(place: Sexp, feature: &str) -> Error {
     place.error(ErrorKind::Unsupported, format!("{feature} are not supported"))
 }
 
+/// The error for the `mu` with which models write a cyclic value.
+#[cold]
+pub(super) fn cyclic_value(place: Sexp) -> Error {
+    place.error(ErrorKind::Unsupported, "`mu` is not supported as input: give a cyclic value by define-fun-rec")
+}
+
 fn missing_feature(name: &str) -> Option<&'static str> {
     Some(match (name, name.split_once('.').map(|(prefix, _)| prefix)) {
         ("String" | "RegLan" | "char" | "int.to.str", _) | (_, Some("str" | "re")) => "strings",

@@ -6,28 +6,39 @@ use tertium_terms::{Datatype, Map, Name, Set, Sort, Symbol, Term};
 
 use crate::smtlib::Builtin;
 
-/// Words that are symbols only between bars.
-const RESERVED: &[&str] = &[
-    "!",
-    "_",
-    "as",
-    "exists",
-    "forall",
-    "let",
-    "match",
-    "par",
-    "BINARY",
-    "DECIMAL",
-    "HEXADECIMAL",
-    "NUMERAL",
-    "STRING",
-    "assert",
-    "echo",
-    "exit",
-    "pop",
-    "push",
-    "reset",
-];
+/// Whether a word is a symbol only between bars, as the standard's keywords and commands are.
+fn is_reserved(word: &str) -> bool {
+    match word.split_once('-') {
+        None => matches!(
+            word,
+            "!" | "_"
+                | "as"
+                | "exists"
+                | "forall"
+                | "let"
+                | "match"
+                | "par"
+                | "BINARY"
+                | "DECIMAL"
+                | "HEXADECIMAL"
+                | "NUMERAL"
+                | "STRING"
+                | "assert"
+                | "echo"
+                | "exit"
+                | "pop"
+                | "push"
+                | "reset"
+        ),
+        Some(("check", rest)) => matches!(rest, "sat" | "sat-assuming"),
+        Some(("declare", rest)) => matches!(rest, "const" | "datatype" | "datatypes" | "fun" | "sort"),
+        Some(("define", rest)) => matches!(rest, "fun" | "fun-rec" | "funs-rec" | "sort"),
+        Some(("get", "assertions" | "assignment" | "info" | "model" | "option" | "proof" | "value")) => true,
+        Some(("get", rest)) => matches!(rest, "unsat-assumptions" | "unsat-core"),
+        Some(("set", rest)) => matches!(rest, "info" | "logic" | "option"),
+        Some(parts) => parts == ("reset", "assertions"),
+    }
+}
 
 /// Names beyond our own operators that Z3 or cvc5 will not let a script declare.
 const PREDEFINED: &[&str] = &[
@@ -87,16 +98,20 @@ const PREDEFINED: &[&str] = &[
     "~",
 ];
 
-/// `name` as an SMT-LIB symbol. No symbol can hold `|` or `\`, so each becomes `_`.
+/// `name` as an SMT-LIB symbol. No symbol can hold `|` or `\`, so each becomes `_`. Two
+/// results are the same symbol only if they are the same text.
 pub fn quote_symbol(name: &str) -> Cow<'_, str> {
+    if name.contains(['|', '\\']) {
+        return quote_symbol(&name.replace(['|', '\\'], "_")).into_owned().into();
+    }
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "~!@$%^&*_-+=<>.?/".contains(c);
     // Z3 reads `-1` as a number.
     let starts_well =
         name.strip_prefix('-').unwrap_or(name).chars().next().map_or(name == "-", |c| !c.is_ascii_digit());
-    if starts_well && name.chars().all(is_plain) && !RESERVED.contains(&name) {
+    if starts_well && name.chars().all(is_plain) && !is_reserved(name) {
         name.into()
     } else {
-        format!("|{}|", name.replace(['|', '\\'], "_")).into()
+        format!("|{name}|").into()
     }
 }
 
@@ -162,7 +177,7 @@ impl Names {
         // Symbols that start with `@` or `.` belong to solvers; the others may be a theory's.
         let is_solvers = name.starts_with(['@', '.']) || name.starts_with("set.") || name.starts_with("is-");
         let base = if is_solvers { format!("_{name}") } else { name.to_owned() };
-        let is_free = Builtin::named(&base).is_none() && !PREDEFINED.contains(&&*base) && !RESERVED.contains(&&*base);
+        let is_free = Builtin::named(&base).is_none() && !PREDEFINED.contains(&&*base) && !is_reserved(&base);
         let mut spelling = Name::from(quote_symbol(&base));
         if !is_free || self.taken.contains(&spelling) {
             let suffix = self.suffixes.entry(base.as_str().into()).or_default();
