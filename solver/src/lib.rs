@@ -27,6 +27,12 @@
 //!
 //! Misuse, such as a wrong sort or a handle of another solver, is an [`Error`] and changes nothing.
 //! The library prints nothing, never ends the process, and has no global state.
+//!
+//! [`BigInt`] and [`BigRational`], of the crates `num-bigint` and `num-rational` 0.4, are the only
+//! types of other crates in the API. The default feature `cli` builds the binary `solve`, and adds
+//! nothing to the library.
+
+#![warn(missing_debug_implementations, clippy::missing_errors_doc)]
 
 mod api;
 mod core;

@@ -1,8 +1,8 @@
 //! The Rust API: results as values, and misuse as errors.
 
 use tertium::{
-    Answer, BigRational, Config, DatatypeBuilder, Error, ErrorKind, Interrupt, Op, Result, Run, Script, Solver, Term,
-    ValueKind, Verdict,
+    Answer, BigRational, Config, Datatype, DatatypeBuilder, Error, ErrorKind, Function, Interrupt, Op, Response,
+    Result, Run, Script, Solver, Sort, Statistics, Term, Value, ValueKind, Verdict,
 };
 
 fn kind<T>(result: Result<T>) -> Option<ErrorKind> {
@@ -13,8 +13,10 @@ fn kind<T>(result: Result<T>) -> Option<ErrorKind> {
 fn types_cross_threads() {
     fn is_send<T: Send>() {}
     fn is_shared<T: Send + Sync + 'static>() {}
-    is_send::<(Solver, Run)>();
-    is_shared::<(Term, Config, Interrupt, Error, Answer)>();
+    fn is_key<T: Copy + Ord + std::hash::Hash>() {}
+    is_send::<(Solver, Run, Script)>();
+    is_shared::<(Term, Config, Interrupt, Error, Answer, Verdict, Response, Statistics, Datatype, DatatypeBuilder)>();
+    is_key::<(Sort, Term, Function)>();
 }
 
 #[test]
@@ -72,6 +74,54 @@ fn mutual_definitions_outlive_their_scope() -> Result<()> {
     solver.pop()?;
     assert_eq!(solver.prove(solver.call(even, &[solver.int(6)])?)?, Verdict::Proved);
     Ok(())
+}
+
+#[test]
+fn a_definition_outdates_what_earlier_checks_found() -> Result<()> {
+    let mut solver = Solver::new();
+    let int = solver.int_sort();
+    let (x, f) = (solver.variable("x", int)?, solver.declare_function("f", &[int], int)?);
+    let claim = solver.equal(solver.call(f, &[solver.int(7)])?, solver.int(7))?;
+    assert_eq!(solver.prove(claim)?, Verdict::Refuted);
+    solver.define(f, &[x], x)?;
+    assert_eq!(kind(solver.model()), Some(ErrorKind::State));
+    assert_eq!(solver.prove(claim)?.to_string(), "proved");
+    Ok(())
+}
+
+#[test]
+fn a_domain_lists_elements_that_no_term_names() -> Result<()> {
+    let mut solver = Solver::new();
+    let sort = solver.declare_sort("U")?;
+    solver.assert(solver.apply(Op::Not, &[solver.at_most(sort, 1)?])?)?;
+    assert_eq!(solver.check_assuming(&[solver.at_most(sort, 2)?])?, Answer::Sat);
+    let [(listed, elements)] = &solver.model()?.domains()[..] else { panic!("there is one sort") };
+    assert_eq!(*listed, sort);
+    assert_eq!(elements.iter().map(Value::kind).collect::<Vec<_>>(), [ValueKind::Element(0), ValueKind::Element(1)]);
+    Ok(())
+}
+
+#[test]
+fn sorts_nest_no_deeper_than_in_text() -> Result<()> {
+    let solver = Solver::new();
+    let int = solver.int_sort();
+    let deepest = (0..200).try_fold(int, |inner, _| solver.array_sort(inner, inner))?;
+    let term = solver.declare_const("deep", deepest)?;
+    let refusals = [
+        kind(solver.array_sort(int, deepest)),
+        kind(solver.set_sort(deepest)),
+        kind(solver.const_array(int, term)),
+        kind(solver.empty_set(deepest)),
+        kind(solver.apply(Op::SetSingleton, &[term])),
+    ];
+    assert_eq!(refusals, [Some(ErrorKind::Limit); 5]);
+    Ok(())
+}
+
+#[test]
+fn handles_print_alike_in_every_run() {
+    let [first, second] = [Solver::new(), Solver::new()].map(|solver| format!("{:?}", solver.int(1)));
+    assert_eq!(first, second);
 }
 
 #[test]

@@ -20,7 +20,7 @@ pub enum Answer {
     Unknown(Reason),
 }
 
-/// Whether a conjecture follows from the assertions.
+/// Whether a conjecture follows from the assertions. It displays as `proved`, `refuted` or `unknown`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub enum Verdict {
@@ -88,6 +88,16 @@ impl fmt::Display for Answer {
     }
 }
 
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Proved => "proved",
+            Self::Refuted => "refuted",
+            Self::Unknown(_) => "unknown",
+        })
+    }
+}
+
 impl Reason {
     pub(crate) fn from_terms(reason: terms::Reason) -> Self {
         match reason {
@@ -106,7 +116,7 @@ impl Reason {
 }
 
 /// Named counters, such as `sat.conflicts`. Which counters exist may change between releases.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Statistics(pub(crate) terms::Statistics);
 
 impl Statistics {
@@ -121,7 +131,21 @@ impl Statistics {
     }
 }
 
-/// Where a running check stands.
+impl PartialEq for Statistics {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+impl Eq for Statistics {}
+
+impl fmt::Debug for Statistics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
+    }
+}
+
+/// Where a running check stands, as [`Solver::on_progress`](crate::Solver::on_progress) reports it.
 #[derive(Clone, Copy, Debug)]
 pub struct Progress<'a>(pub(crate) &'a core::Progress);
 
@@ -148,6 +172,17 @@ impl Progress<'_> {
 }
 
 /// Stops a solver's search from another thread. The solver stays usable.
+///
+/// ```
+/// use tertium::{Answer, Reason, Solver};
+///
+/// let mut solver = Solver::new();
+/// let interrupt = solver.interrupt_handle();
+/// std::thread::spawn(move || interrupt.raise()).join().unwrap();
+///
+/// assert_eq!(solver.check(), Answer::Unknown(Reason::Interrupted));
+/// assert_eq!(solver.check(), Answer::Sat);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Interrupt(pub(crate) Arc<AtomicBool>);
 
@@ -157,7 +192,7 @@ impl Interrupt {
         self.0.store(true, Ordering::Relaxed);
     }
 
-    /// The flag that [`raise`](Self::raise) sets, for a signal handler.
+    /// The flag that [`raise`](Self::raise) sets, for a signal handler. A check lowers it as it ends.
     pub fn into_flag(self) -> Arc<AtomicBool> {
         self.0
     }

@@ -6,7 +6,7 @@ use super::state::State;
 use super::terms::{check_sort_name, check_symbol_name};
 use super::{Error, ErrorKind, Function, Result, Solver, Sort};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 enum Item {
     Constructor(String),
     Field(String, Sort),
@@ -32,7 +32,7 @@ enum Item {
 /// assert_eq!(solver.format_term(one)?, "(cons 1 nil)");
 /// # Ok::<(), tertium::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct DatatypeBuilder {
     name: String,
@@ -101,10 +101,7 @@ impl DatatypeBuilder {
 }
 
 /// A declared datatype or codatatype, with the handles of its sort and functions.
-///
-/// # Errors
-/// A lookup fails with [`ErrorKind::Name`] if the datatype has nothing of that name.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Datatype {
     sort: Sort,
     constructors: Vec<(Name, Function)>,
@@ -132,16 +129,25 @@ impl Datatype {
     }
 
     /// The constructor of this name.
+    ///
+    /// # Errors
+    /// If the datatype has none of that name.
     pub fn constructor(&self, name: &str) -> Result<Function> {
         find(&self.constructors, "constructor", name)
     }
 
     /// The predicate that holds of the values built with the constructor of this name.
+    ///
+    /// # Errors
+    /// If the datatype has none of that name.
     pub fn tester(&self, constructor: &str) -> Result<Function> {
         find(&self.testers, "constructor", constructor)
     }
 
     /// The selector of this name. On a value with another constructor, its result is unspecified.
+    ///
+    /// # Errors
+    /// If the datatype has none of that name.
     pub fn selector(&self, name: &str) -> Result<Function> {
         find(&self.selectors, "selector", name)
     }
@@ -157,12 +163,15 @@ impl Solver {
     /// Declares a datatype or codatatype.
     ///
     /// # Errors
-    /// If one of its names is taken, or it has no value.
+    /// If one of its names is taken, a field has no constructor or names no datatype, or it has no value.
     pub fn declare_datatype(&self, datatype: DatatypeBuilder) -> Result<Datatype> {
         Ok(self.declare_datatypes(&[datatype])?.swap_remove(0))
     }
 
     /// Declares datatypes, or codatatypes, whose fields may be of one another's sorts.
+    ///
+    /// # Errors
+    /// As for [`declare_datatype`](Self::declare_datatype), or if datatypes and codatatypes are mixed.
     pub fn declare_datatypes(&self, group: &[DatatypeBuilder]) -> Result<Vec<Datatype>> {
         if group.windows(2).any(|pair| pair[0].is_codatatype != pair[1].is_codatatype) {
             return Err(Error::new(ErrorKind::Sort, "datatypes and codatatypes cannot be declared together"));

@@ -21,7 +21,7 @@ pub enum ErrorKind {
     Syntax,
     /// A name is unknown, ambiguous, taken or not printable.
     Name,
-    /// A term or a declaration is ill sorted.
+    /// A term or a declaration is ill sorted or ill formed.
     Sort,
     /// The input uses a feature that Tertium lacks.
     Unsupported,

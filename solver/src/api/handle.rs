@@ -1,5 +1,6 @@
 //! Handles: ids in a solver's store, marked with their owner.
 
+use std::fmt;
 use std::hash::{BuildHasher, RandomState};
 
 use tertium_terms as terms;
@@ -8,7 +9,7 @@ use super::{Error, ErrorKind, Result};
 
 /// Tells one store from all others. It is random, which needs no global counter, and nothing but
 /// the check of handles depends on it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Owner(u64);
 
 impl Default for Owner {
@@ -18,10 +19,17 @@ impl Default for Owner {
 }
 
 /// An id that only its owner can take out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Owned<T> {
     owner: Owner,
     id: T,
+}
+
+/// Leaves out the owner, so that the text is the same in every run.
+impl<T: fmt::Debug> fmt::Debug for Owned<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.id.fmt(f)
+    }
 }
 
 impl Owner {
@@ -42,13 +50,15 @@ impl Owner {
 }
 
 /// A sort of one [`Solver`](crate::Solver).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Sort(pub(crate) Owned<terms::Sort>);
 
 /// A term or formula of one [`Solver`](crate::Solver). Terms that were built alike are equal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+///
+/// The order of handles serves ordered collections, and says nothing about what they stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term(pub(crate) Owned<terms::Term>);
 
 /// A function, constructor, selector or tester of one [`Solver`](crate::Solver).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Function(pub(crate) Owned<terms::Op>);

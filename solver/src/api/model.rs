@@ -12,13 +12,15 @@ use crate::script::view::View;
 ///
 /// It is total: every term has a value. It displays in the language of the problem, and for
 /// SMT-LIB and the API as one `name = value` on each line.
+///
+/// It borrows the solver, which can still build terms but cannot change its assertions meanwhile.
 #[derive(Clone, Copy, Debug)]
 pub struct Model<'a> {
     solver: &'a Solver,
 }
 
 /// Something that a [`Model`] had to choose, and its choice.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Binding<'a> {
     name: String,
     value: Value<'a>,
@@ -67,6 +69,9 @@ impl<'a> Model<'a> {
     }
 
     /// The meaning of a declared function.
+    ///
+    /// # Errors
+    /// If it is a constructor, selector or tester, or a constant whose value cannot be computed.
     pub fn function(&self, function: Function) -> Result<Value<'a>> {
         let meaning = self.view(|view| match view.state.owner.take(function.0)? {
             Op::Apply(symbol) => view.meaning(symbol),
@@ -75,11 +80,14 @@ impl<'a> Model<'a> {
         meaning.map(|value| self.wrap(value))
     }
 
-    /// The uninterpreted sorts of the problem, each with its number of elements.
-    pub fn domains(&self) -> Vec<(Sort, usize)> {
+    /// The uninterpreted sorts of the problem, each with its elements.
+    pub fn domains(&self) -> Vec<(Sort, Vec<Value<'a>>)> {
         self.view(|view| {
-            let owner = view.state.owner;
-            view.domains().into_iter().map(|(sort, size)| (Sort(owner.mark(sort)), size as usize)).collect()
+            let (sizes, owner, store) = (view.domains(), view.state.owner, &mut view.state.session.store);
+            let domain = |(sort, size)| {
+                (Sort(owner.mark(sort)), (0..size).map(|index| self.wrap(store.element(sort, index))).collect())
+            };
+            sizes.into_iter().map(domain).collect()
         })
     }
 

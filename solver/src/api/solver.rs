@@ -14,11 +14,13 @@ use crate::{Run, Script};
 ///
 /// Methods that declare or build take `&self`, so calls nest; methods that change the assertions
 /// or search take `&mut self`. Handles and [definitions](Self::define) stay valid after
-/// [`pop`](Self::pop). A solver is `Send`, and shares nothing with others.
+/// [`pop`](Self::pop), which frees only the names of its scope. A solver is `Send` but not `Sync`,
+/// and shares nothing with others.
 ///
 /// # Errors
 /// Every method that takes a handle fails with [`ErrorKind::ForeignHandle`] if it belongs to
-/// another solver, and with [`ErrorKind::Sort`] if its sort does not fit.
+/// another solver, and with [`ErrorKind::Sort`] if its sort does not fit. The methods list their
+/// other errors.
 #[derive(Default)]
 pub struct Solver {
     pub(crate) state: RefCell<State>,
@@ -54,11 +56,15 @@ impl Solver {
     }
 
     /// Has `callback` called during each check, on the thread that runs it, at least ten times a second.
+    /// It replaces any earlier one.
     pub fn on_progress(&mut self, mut callback: impl FnMut(Progress<'_>) + Send + 'static) {
         self.state.get_mut().session.observe(move |progress| callback(Progress(progress)));
     }
 
-    /// Adds a formula to the current scope. Its variables must all be bound.
+    /// Adds a formula to the current scope.
+    ///
+    /// # Errors
+    /// If it is not a formula, or has a variable that is not bound.
     pub fn assert(&mut self, formula: Term) -> Result<()> {
         let state = self.state.get_mut();
         let formula = closed_formula(state, formula)?;
@@ -88,6 +94,9 @@ impl Solver {
     }
 
     /// As [`check`](Self::check), with formulas that hold for this check alone.
+    ///
+    /// # Errors
+    /// As for [`assert`](Self::assert).
     pub fn check_assuming(&mut self, assumptions: &[Term]) -> Result<Answer> {
         let state = self.state.get_mut();
         let assumptions =
@@ -98,6 +107,9 @@ impl Solver {
     /// Decides whether `conjecture` follows from the assertions and definitions, by induction if
     /// need be. If it does not, the [`model`](Self::model) gives values to the variables of its
     /// outer `forall`.
+    ///
+    /// # Errors
+    /// As for [`assert`](Self::assert).
     pub fn prove(&mut self, conjecture: Term) -> Result<Verdict> {
         let state = self.state.get_mut();
         let conjecture = closed_formula(state, conjecture)?;
@@ -118,7 +130,8 @@ impl Solver {
         Model::of(self)
     }
 
-    /// Assumptions of the latest check that suffice, with the assertions, for its `Unsat`.
+    /// Assumptions of the latest check that suffice, with the assertions, for its `Unsat`. They are
+    /// not always minimal. The one assumption of [`prove`](Self::prove) is the negated conjecture.
     ///
     /// # Errors
     /// If its answer was another, or the assertions have changed since.
@@ -170,7 +183,7 @@ impl Solver {
     /// Runs a script on this solver. Nothing happens until the responses are asked for.
     ///
     /// An SMT-LIB script sees the names that were declared through the API, and its own stay in
-    /// scope afterwards.
+    /// scope afterwards. Its definitions, unlike those of the API, end with their scope.
     pub fn run<'a>(&'a mut self, script: Script<'a>) -> Run<'a> {
         Run::new(self, script)
     }

@@ -18,6 +18,19 @@ const MAX_TABLE_ROWS: u64 = 10_000;
 ///
 /// It is a small handle that is taken apart one level at a time, so values may be of any depth.
 /// A value of a codatatype may be cyclic: following its fields then comes back to an equal value.
+///
+/// ```
+/// use tertium::{Answer, Solver, ValueKind};
+///
+/// let mut solver = Solver::new();
+/// let set = solver.declare_const("set", solver.set_sort(solver.int_sort())?)?;
+/// solver.assert(solver.parse_term("(= set (set.singleton 7))")?)?;
+/// assert_eq!(solver.check(), Answer::Sat);
+///
+/// let ValueKind::Set(elements) = solver.model()?.value(set)?.kind() else { panic!("a set") };
+/// assert_eq!(elements[0].as_i64(), Some(7));
+/// # Ok::<(), tertium::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Value<'a> {
     pub(super) solver: &'a Solver,
@@ -25,7 +38,7 @@ pub struct Value<'a> {
 }
 
 /// The outermost level of a [`Value`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ValueKind<'a> {
     /// A Boolean.

@@ -12,6 +12,9 @@ use tertium::{Answer, Binding, Solver, Value, ValueKind};
 pub fn answer(answer: &Answer, solver: &Solver) -> String {
     let mut graph = Graph::default();
     if let (Answer::Sat, Ok(model)) = (answer, solver.model()) {
+        for element in model.domains().into_iter().flat_map(|(_, elements)| elements) {
+            graph.value(element);
+        }
         model.bindings().iter().for_each(|binding| graph.binding(binding));
     }
     format!("digraph model {{\n  label={};\n  ordering=out;\n{}}}\n", quoted(&answer.to_string()), graph.text)

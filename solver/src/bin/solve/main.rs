@@ -2,6 +2,7 @@
 
 mod args;
 mod dot;
+mod excerpt;
 mod json;
 mod progress;
 mod report;
@@ -16,7 +17,7 @@ use args::Arguments;
 use clap::Parser;
 use report::Reporter;
 use signal::CtrlC;
-use tertium::{Answer, Config, Reason, Response, Script, Solver};
+use tertium::{Answer, Config, Language, Reason, Response, Script, Solver};
 
 const STATUS_BAD_INPUT: u8 = 1;
 const STATUS_BAD_FLAG: u8 = 2;
@@ -80,12 +81,7 @@ fn run_files(arguments: &Arguments, config: &Config) -> io::Result<Ending> {
 
 fn run_file(arguments: &Arguments, file: &Path, solver: &mut Solver, reporter: &mut Reporter) -> io::Result<Ending> {
     let ctrl_c = CtrlC::install(solver.interrupt_handle())?;
-    let script = if file == Path::new("-") {
-        Ok(Script::reader("<stdin>", ctrl_c.standard_input()))
-    } else {
-        Script::file(file)
-    };
-    let mut script = match script {
+    let mut script = match open(file, &ctrl_c) {
         Ok(script) => script,
         Err(error) => return reporter.response(&Response::Error(error), solver).map(|()| Ending::HadErrors),
     };
@@ -113,5 +109,18 @@ fn run_file(arguments: &Arguments, file: &Path, solver: &mut Solver, reporter: &
         }
     }
     reporter.finish(run.solver())?;
-    Ok(ending)
+    Ok(if ctrl_c.is_pending() { Ending::Interrupted } else { ending })
+}
+
+fn open(file: &Path, ctrl_c: &CtrlC) -> tertium::Result<Script<'static>> {
+    if file == Path::new("-") {
+        return Ok(Script::reader("<stdin>", ctrl_c.watch(io::stdin())));
+    }
+    let is_pipe = file.metadata().is_ok_and(|metadata| !metadata.is_file());
+    match is_pipe.then(|| ctrl_c.open(file)) {
+        Some(Ok(pipe)) => {
+            Ok(Script::reader(file.display().to_string(), ctrl_c.watch(pipe)).language(Language::of_path(file)))
+        }
+        _ => Script::file(file),
+    }
 }

@@ -5,9 +5,10 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use tertium::{Answer, Channel, Error, Language, Reason, Response, Solver};
+use tertium::{Answer, Channel, Language, Reason, Response, Solver};
 
 use crate::args::{Arguments, Format};
+use crate::excerpt::{excerpt, printable};
 use crate::progress::ProgressLine;
 use crate::{dot, json};
 
@@ -85,7 +86,7 @@ impl<'a> Reporter<'a> {
         match (answer, model) {
             (Answer::Sat, Some(model)) => self.print(model.to_string())?,
             (Answer::Unknown(reason), candidate) if !output.quiet => {
-                self.note(&format!("note: {reason}\n"));
+                self.note(&format!("note: {}\n", printable(&reason.to_string())));
                 if let Some(hint) = self.hint(reason) {
                     self.note(&format!("help: {hint}\n"));
                 }
@@ -104,7 +105,10 @@ impl<'a> Reporter<'a> {
         if !output.explain && output.certificate.is_none() {
             return Ok(());
         }
-        let explanation = match solver.explanation() {
+        // Finding a proof may be a search of its own.
+        let explanation = solver.explanation();
+        self.progress.iter().for_each(ProgressLine::clear);
+        let explanation = match explanation {
             Ok(explanation) => explanation,
             Err(error) => {
                 self.note(&format!("note: {error}\n"));
@@ -147,8 +151,13 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn finish(&mut self, solver: &Solver) -> io::Result<()> {
-        if !self.has_responded && !self.arguments.output.quiet {
-            self.note("note: nothing was solved: the input has no (check-sat) and no goal\n");
+        // In TPTP and Nunchaku an empty file is satisfiable, which would hide a failed export.
+        let is_empty = self.file.metadata().is_ok_and(|file| file.is_file() && file.len() == 0);
+        match (is_empty, self.has_responded) {
+            _ if self.arguments.output.quiet => {}
+            (true, _) => self.note("note: the file is empty\n"),
+            (false, false) => self.note("note: nothing was solved: the input has no (check-sat) and no goal\n"),
+            (false, true) => {}
         }
         if self.arguments.output.stats {
             let mut text = format!("engine = {}\n", self.engine.unwrap_or("none"));
@@ -194,21 +203,4 @@ pub fn start_certificates(path: &Path, inputs: &[PathBuf]) -> io::Result<()> {
 
 fn cannot_write(path: &Path, cause: &io::Error) -> io::Error {
     io::Error::other(format!("cannot write {}: {cause}", printable(&path.display().to_string())))
-}
-
-/// The error, and its line with a caret under the fault.
-fn excerpt(error: &Error) -> String {
-    let message = format!("error: {}\n", printable(error.message()));
-    let Some(location) = error.location() else { return message };
-    let (line, highlight, number) = (location.excerpt(), location.highlight(), location.line().to_string());
-    let margin = " ".repeat(number.len());
-    let indent = " ".repeat(line[..highlight.start].chars().count());
-    let carets = "^".repeat(line[highlight].chars().count().max(1));
-    let (place, line) = (printable(&location.to_string()), printable(line));
-    format!("{message}{margin}--> {place}\n{margin} |\n{number} | {line}\n{margin} | {indent}{carets}\n")
-}
-
-/// `text` with a space for each character that would move the cursor or command the terminal.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }
