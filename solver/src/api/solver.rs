@@ -55,8 +55,8 @@ impl Solver {
         Interrupt(self.state.borrow().session.interrupt_flag())
     }
 
-    /// Has `callback` called during each check, on the thread that runs it, at least ten times a second.
-    /// It replaces any earlier one.
+    /// Has `callback` called between the slices of each search, on the thread that runs the check.
+    /// A short check may not call it at all. It replaces any earlier one.
     pub fn on_progress(&mut self, mut callback: impl FnMut(Progress<'_>) + Send + 'static) {
         self.state.get_mut().session.observe(move |progress| callback(Progress(progress)));
     }
