@@ -55,7 +55,9 @@ impl Judge<'_> {
             ruling.objection = self.inadmissible(store, budget);
         }
         let has_tables = |symbol| model.get(Op::Apply(symbol)).is_some();
-        let could_stand = view == View::Axioms && problem.definitions.iter().any(|d| has_tables(d.symbol));
+        let could_stand = self.pipeline.approximation(view, |encoding| encoding.allows_tables).is_none()
+            && view == View::Axioms
+            && problem.definitions.iter().any(|d| has_tables(d.symbol));
         if ruling.objection.is_some() && could_stand {
             let with_tables = self.check(store, view, engine, model, true, budget);
             if with_tables.objection.is_none() {

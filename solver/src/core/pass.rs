@@ -19,12 +19,20 @@ pub(crate) struct Encoding {
     pub preserves_sat: bool,
     /// Whether `unsat` for `problem` justifies `unsat` for the input.
     pub preserves_unsat: bool,
+    /// Whether `sat` is preserved also when a recursive function is not run, but is any table that
+    /// satisfies its definition.
+    pub allows_tables: bool,
 }
 
 impl Encoding {
     /// An encoding that preserves both answers.
     pub fn exact(problem: Problem) -> Self {
-        Self { problem, decoder: None, preserves_sat: true, preserves_unsat: true }
+        Self { problem, decoder: None, preserves_sat: true, preserves_unsat: true, allows_tables: false }
+    }
+
+    /// An encoding that preserves both answers, and whose definitions say as axioms what the input's say.
+    pub fn equivalent(problem: Problem) -> Self {
+        Self { allows_tables: true, ..Self::exact(problem) }
     }
 
     /// The same encoding with a decoder.

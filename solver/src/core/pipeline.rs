@@ -20,7 +20,7 @@ const RECOVERY_TICKS: u64 = 200 * TICKS_PER_MILLISECOND;
 pub(crate) const INLINE: Pass = Pass {
     name: "inline",
     encode: |store, problem, budget| match inline::inline(store, problem, budget) {
-        Ok(inlined) => Ok(inlined.map(Encoding::exact)),
+        Ok(inlined) => Ok(inlined.map(Encoding::equivalent)),
         Err(Exhausted) => Err(budget.exhaustion()),
     },
 };
@@ -103,6 +103,9 @@ impl Pipeline {
         budget: &mut Budget,
     ) -> Result<(), Reason> {
         for pass in passes {
+            if let Some(reason) = budget.limits().reached() {
+                return Err(reason);
+            }
             let encoding = (pass.encode)(store, self.before(self.steps.len()), budget)?;
             self.steps.extend(encoding.map(|encoding| (pass.name, encoding)));
         }
@@ -165,7 +168,7 @@ fn skolemise(store: &mut Store, problem: &Problem, _: &mut Budget) -> Result<Opt
     if constants.is_empty() {
         return Ok(None);
     }
-    Ok(Some(Encoding::exact(encoded).decoded_by(move |store, model, _| {
+    Ok(Some(Encoding::equivalent(encoded).decoded_by(move |store, model, _| {
         for &constant in &constants {
             let Role::Skolem(var) = store.symbol(constant).role else { continue };
             if model.get(Op::Apply(constant)).is_none() {
@@ -183,7 +186,7 @@ fn rewrite(store: &mut Store, problem: &Problem, budget: &mut Budget) -> Result<
     for term in encoded.assertions.iter_mut().chain(encoded.definitions.iter_mut().map(|kept| &mut kept.body)) {
         *term = rewriter.rewrite_within(store, *term, budget).map_err(|Exhausted| budget.exhaustion())?;
     }
-    Ok((encoded != *problem).then(|| Encoding::exact(encoded)))
+    Ok((encoded != *problem).then(|| Encoding::equivalent(encoded)))
 }
 
 fn recover(store: &mut Store, problem: &Problem, budget: &mut Budget) -> Result<Option<Encoding>, Reason> {

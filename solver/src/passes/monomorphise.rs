@@ -38,9 +38,16 @@ pub(super) fn encode(store: &mut Store, problem: &Problem, _: &mut Budget) -> Re
         return Err(Reason::PolymorphicRecursion(datatype.name.to_string()));
     }
     let preserves_sat = instances.polymorphic.is_empty() && !instances.is_truncated;
+    // A table for one instance says nothing of the definition at other sorts.
+    let allows_tables =
+        problem.definitions.iter().all(|known| known.trusted || store.symbol(known.symbol).sort_args.is_empty());
     let mut output = std::mem::take(&mut instances.output);
     output.definitions.sort_by_key(|definition| instances.position(store, definition.symbol));
-    Ok((output != *problem).then(|| Encoding { preserves_sat, ..Encoding::exact(output) }))
+    Ok((output != *problem || !allows_tables).then(|| Encoding {
+        preserves_sat,
+        allows_tables,
+        ..Encoding::exact(output)
+    }))
 }
 
 /// The monomorphic problem as it grows.
