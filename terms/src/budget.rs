@@ -33,6 +33,24 @@ pub struct Limits {
     pub memory: Option<u64>,
 }
 
+impl Limits {
+    /// The limit that has been reached, if one has.
+    pub fn reached(&self) -> Option<Reason> {
+        self.interrupt_or_timeout().or_else(|| self.memory_overrun())
+    }
+
+    fn interrupt_or_timeout(&self) -> Option<Reason> {
+        if self.interrupts.iter().any(|flag| flag.load(Ordering::Relaxed)) {
+            return Some(Reason::Interrupted);
+        }
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline).then_some(Reason::Timeout)
+    }
+
+    fn memory_overrun(&self) -> Option<Reason> {
+        (self.memory? < resident_bytes()?).then_some(Reason::MemoryLimit)
+    }
+}
+
 /// A tick counter with a limit.
 #[derive(Clone, Debug)]
 pub struct Budget {
@@ -40,6 +58,7 @@ pub struct Budget {
     limit: u64,
     /// `spend` takes its fast path below this count. Never above `limit`; zero once stopped.
     next_poll: u64,
+    next_event_poll: u64,
     next_memory_poll: u64,
     limits: Limits,
     stopped: Option<Reason>,
@@ -58,7 +77,7 @@ impl Budget {
 
     /// A budget of `ticks` that also ends when one of `limits` is reached.
     pub fn with_limits(ticks: u64, limits: Limits) -> Self {
-        Self { spent: 0, limit: ticks, next_poll: 0, next_memory_poll: 0, limits, stopped: None }
+        Self { spent: 0, limit: ticks, next_poll: 0, next_event_poll: 0, next_memory_poll: 0, limits, stopped: None }
     }
 
     /// Records `ticks` of work, and fails if nothing is left.
@@ -78,6 +97,16 @@ impl Budget {
     #[inline]
     pub fn is_exhausted(&mut self) -> bool {
         self.spend(0).is_err()
+    }
+
+    /// Whether the clock, an interrupt or memory has ended the search. Work that cannot be resumed
+    /// asks this, and charges its ticks.
+    #[inline]
+    pub fn is_stopped(&mut self) -> bool {
+        if self.spent >= self.next_event_poll {
+            self.poll_events();
+        }
+        self.stopped.is_some()
     }
 
     /// The ticks recorded so far.
@@ -105,6 +134,25 @@ impl Budget {
         self.stopped.clone().unwrap_or(Reason::TickLimit)
     }
 
+    /// Exhausts the budget for good, as an outside event does.
+    pub fn stop(&mut self, reason: Reason) {
+        self.stopped.get_or_insert(reason);
+        self.next_poll = 0;
+    }
+
+    /// A copy for another thread, which `flag` stops too.
+    pub fn interrupted_by(&self, flag: Arc<AtomicBool>) -> Self {
+        let mut copy = self.clone();
+        copy.limits.interrupts.push(flag);
+        copy
+    }
+
+    /// Takes over what has become of such a copy.
+    pub fn follow(&mut self, copy: &Self) {
+        self.spent = copy.spent;
+        copy.stopped.iter().for_each(|reason| self.stop(reason.clone()));
+    }
+
     /// Runs `work` with at most `ticks` of this budget.
     pub fn slice<T>(&mut self, ticks: u64, work: impl FnOnce(&mut Self) -> T) -> T {
         self.with_tick_limit(self.limit.min(self.spent.saturating_add(ticks)), work)
@@ -127,27 +175,28 @@ impl Budget {
 
     #[cold]
     fn poll(&mut self) -> Result<(), Exhausted> {
-        if self.stopped.is_none() {
-            self.stopped = self.outside_event();
-        }
-        if self.stopped.is_some() || self.spent >= self.limit {
+        if self.is_stopped() || self.spent >= self.limit {
             self.next_poll = 0;
             return Err(Exhausted);
         }
-        self.next_poll = self.limit.min(self.spent.saturating_add(POLL_INTERVAL));
+        self.next_poll = self.limit.min(self.next_event_poll);
         Ok(())
     }
 
+    #[cold]
+    fn poll_events(&mut self) {
+        self.next_event_poll = self.spent.saturating_add(POLL_INTERVAL);
+        if let Some(reason) = self.outside_event() {
+            self.stop(reason);
+        }
+    }
+
     fn outside_event(&mut self) -> Option<Reason> {
-        if self.limits.interrupts.iter().any(|flag| flag.load(Ordering::Relaxed)) {
-            return Some(Reason::Interrupted);
+        if self.spent < self.next_memory_poll {
+            return self.limits.interrupt_or_timeout();
         }
-        if self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            return Some(Reason::Timeout);
-        }
-        let most = self.limits.memory.filter(|_| self.spent >= self.next_memory_poll)?;
         self.next_memory_poll = self.spent.saturating_add(MEMORY_POLL_INTERVAL);
-        (resident_bytes()? > most).then_some(Reason::MemoryLimit)
+        self.limits.reached()
     }
 }
 

@@ -91,6 +91,22 @@ fn each_limit_gives_its_reason_and_leaves_the_solver_usable() {
     }
 }
 
+/// Each would take hours or all memory if one step ignored the limit.
+#[test]
+fn a_timeout_ends_steps_that_would_be_endless() {
+    let squares = format!("{}y{}", "(let ((y (* y y))) ".repeat(60), ")".repeat(60));
+    let sums = format!("{}a{}", "(bvadd a (bvxor b ".repeat(DEPTH), "))".repeat(DEPTH));
+    for script in [
+        format!("(declare-const y Int) (assert (= y 3)) (assert (> {squares} 0))"),
+        format!("(declare-const a (_ BitVec 512)) (declare-const b (_ BitVec 512)) (assert (bvult b {sums}))"),
+    ] {
+        let mut solver = Solver::with_config(Config::new().timeout(Duration::from_millis(500)));
+        assert_eq!(solver.run(Script::text(&format!("(push 1) {script} (check-sat)"))).transcript(), "unknown\n");
+        solver.set_config(Config::new());
+        assert_eq!(solver.run(Script::text("(pop 1) (assert (distinct 1 1)) (check-sat)")).transcript(), "unsat\n");
+    }
+}
+
 #[test]
 fn another_thread_interrupts_a_search_in_progress() {
     let answer = stopped(Config::new(), |solver| {

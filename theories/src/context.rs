@@ -115,11 +115,6 @@ impl Context<'_> {
     }
 
     /// Whether the clock, an interrupt or memory has ended the check. Work that cannot be resumed
-    /// goes on past its ticks, but not past this.
-    pub(crate) fn is_interrupted(&mut self) -> bool {
-        self.budget.overdraw(u64::MAX, Budget::is_exhausted)
-    }
-
     /// Whether something was added in this call that makes the search go on.
     pub fn has_progress(&self) -> bool {
         self.search.has_progress()

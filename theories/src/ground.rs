@@ -169,6 +169,10 @@ impl Ground {
         budget: &mut Budget,
         extension: Option<&mut dyn Extension>,
     ) -> Answer {
+        // An extension may hold nodes, so with one the solver must not start again unasked.
+        if self.state.encoder.has_abandoned && extension.is_some() {
+            return Answer::OutOfBudget;
+        }
         let is_changed = |first: &Preprocessed| first.assertions < self.assertions.len() || !assumptions.is_empty();
         let is_stale =
             self.preprocessed.as_ref().is_some_and(|first| first.preprocessor.has_broken_symmetry && is_changed(first));
@@ -182,7 +186,6 @@ impl Ground {
         self.solvers.backtrack(0);
         self.valuation = None;
         self.failed.clear();
-        // An extension may hold nodes, so with one the solver must not start again unasked.
         self.state.encoder.may_abandon = extension.is_none();
         let encoded = self.encode(store, assumptions, budget);
         self.state.encoder.may_abandon = false;

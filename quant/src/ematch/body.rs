@@ -1,7 +1,7 @@
 //! The body of a clause, compiled to judge an instance before it is built, and to build it.
 
 use smallvec::SmallVec;
-use tertium_terms::{Map, Op, Rewriter, Sort, Store, Term, Terms, deep};
+use tertium_terms::{Budget, Map, Op, Rewriter, Sort, Store, Term, Terms, deep};
 use tertium_theories::EGraph;
 
 use super::index::{Entry, Head, Index};
@@ -18,8 +18,8 @@ pub struct Scene<'a> {
     pub rewriter: &'a mut Rewriter,
     pub egraph: &'a EGraph,
     pub index: &'a Index,
-    /// The work done, for the owner to charge.
-    pub ticks: u64,
+    /// A round cannot be resumed, so it charges this and stops only for an outside event.
+    pub budget: &'a mut Budget,
 }
 
 impl Scene<'_> {
@@ -30,11 +30,10 @@ impl Scene<'_> {
 
     /// The normal form of `term` with `values` for `vars`.
     pub fn substitute(&mut self, term: Term, vars: &[Term], values: &[Term]) -> Term {
-        let before = self.store.term_count() as u64 + self.rewriter.work();
+        let before = self.store.term_count();
         let instance = self.store.substitute(term, vars, values);
-        let instance = self.rewriter.rewrite(self.store, instance);
-        self.ticks += TICKS_PER_STEP * (2 + self.store.term_count() as u64 + self.rewriter.work() - before);
-        instance
+        self.budget.charge(TICKS_PER_STEP * (2 + self.store.term_count() - before) as u64);
+        self.rewriter.rewrite_charging(self.store, instance, self.budget)
     }
 }
 
@@ -149,7 +148,7 @@ impl Body {
                 _ if !scene.store.has_var(part.term) => part.term,
                 Kind::Quantifier => scene.substitute(part.term, vars, bindings),
                 Kind::Matched(_) | Kind::Interpreted => {
-                    scene.ticks += TICKS_PER_STEP;
+                    scene.budget.charge(TICKS_PER_STEP);
                     let args: Terms = part.args.iter().map(|&arg| built[arg as usize]).collect();
                     let op = scene.store.op(part.term);
                     Rewriter::step(scene.store, op, &args)
@@ -173,7 +172,7 @@ impl Evaluation<'_, '_> {
             return value;
         }
         let part = &self.parts[position as usize];
-        self.scene.ticks += TICKS_PER_LOOKUP;
+        self.scene.budget.charge(TICKS_PER_LOOKUP);
         let value = match part.kind {
             Kind::Variable(position) if self.scene.store.is_var(self.bindings[position]) => Value::New,
             Kind::Variable(position) => self.locate(self.bindings[position]),
@@ -277,7 +276,7 @@ impl Evaluation<'_, '_> {
             Value::Open | Value::New => None,
         };
         let Some(terms) = args.iter().map(term).collect::<Option<Terms>>() else { return Value::undetermined(args) };
-        self.scene.ticks += TICKS_PER_STEP;
+        self.scene.budget.charge(TICKS_PER_STEP);
         let op = self.scene.store.op(part.term);
         let result = Rewriter::step(self.scene.store, op, &terms);
         self.locate(result)

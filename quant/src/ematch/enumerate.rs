@@ -50,7 +50,7 @@ impl Universe {
             }
         }
         universe.by_sort.insert(Sort::BOOL, vec![Index::FALSE, Index::TRUE]);
-        scene.ticks += 3 * TICKS_PER_TERM * index.entries().len() as u64;
+        scene.budget.charge(3 * TICKS_PER_TERM * index.entries().len() as u64);
         universe
     }
 
@@ -77,7 +77,7 @@ impl Universe {
             ranked.push((1, Reverse(scene.rewriter.rewrite(scene.store, term)), 0));
         }
         ranked.sort_unstable();
-        scene.ticks += TICKS_PER_TERM * (ranked.len() + nearby.len() + 50) as u64;
+        scene.budget.charge(TICKS_PER_TERM * (ranked.len() + nearby.len() + 50) as u64);
         ranked.into_iter().map(|(_, Reverse(term), generation)| (term, generation)).collect()
     }
 

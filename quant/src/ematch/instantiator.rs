@@ -240,10 +240,10 @@ impl Instantiator {
         lemmas: &mut Vec<(Lemma, u32)>,
     ) {
         let Self { strategy, rewriter, index, universals, rules, inhabitants, .. } = self;
-        let scene = Scene { store, rewriter, egraph, index, ticks: 0 };
         let brief = BRIEF_TICKS + BRIEF_TICKS_PER_TERM * index.entries().len() as u64;
         let last_tick = if strategy.is_brief { budget.spent() + brief } else { u64::MAX };
-        let mut sweep = Sweep { scene, budget, last_tick, universals, rules, active, lemmas, instances: Vec::new() };
+        let scene = Scene { store, rewriter, egraph, index, budget };
+        let mut sweep = Sweep { scene, last_tick, universals, rules, active, lemmas, instances: Vec::new() };
         let room = BATCH.max(index.entries().len() / TERMS_PER_INSTANCE);
         let matching = |sweep: &mut Sweep<'_, '_>, bound: u32| {
             sweep.over_rules(|scene, rule, instances| {
@@ -270,7 +270,7 @@ impl Instantiator {
             });
             self.enumerated_count += (sweep.instances.len() - before) as u64;
             matching(&mut sweep, bound);
-            if !has_more || sweep.budget.is_exhausted() {
+            if !has_more || sweep.scene.budget.is_exhausted() {
                 break;
             }
         }
@@ -281,7 +281,6 @@ impl Instantiator {
 /// Passes over the active rules in one round.
 struct Sweep<'a, 'scene> {
     scene: Scene<'scene>,
-    budget: &'a mut Budget,
     /// No rule is visited once the budget has recorded this many ticks.
     last_tick: u64,
     universals: &'a [Universal],
@@ -297,7 +296,7 @@ impl Sweep<'_, '_> {
         for universal in self.active.iter().map(|&position| &self.universals[position]) {
             let start = self.instances.len();
             for rule in &mut self.rules[universal.rules.clone()] {
-                if self.budget.spent() + self.scene.ticks > self.last_tick {
+                if self.scene.budget.spent() > self.last_tick {
                     break;
                 }
                 visit(&mut self.scene, rule, &mut self.instances);
@@ -306,9 +305,8 @@ impl Sweep<'_, '_> {
                 let lemma = Lemma { premise: universal.premise, conclusion, is_unconditional: universal.is_axiom };
                 self.lemmas.extend((conclusion != Term::TRUE).then_some((lemma, generation)));
             }
-            if self.budget.spend(1 + std::mem::take(&mut self.scene.ticks)).is_err()
-                && self.budget.stop_reason().is_some()
-            {
+            self.scene.budget.charge(1);
+            if self.scene.budget.is_stopped() {
                 return;
             }
         }
@@ -316,6 +314,6 @@ impl Sweep<'_, '_> {
 
     /// Whether there is no lemma yet, and budget to look for one.
     fn is_fruitless(&mut self) -> bool {
-        self.lemmas.is_empty() && self.budget.stop_reason().is_none()
+        self.lemmas.is_empty() && !self.scene.budget.is_stopped()
     }
 }

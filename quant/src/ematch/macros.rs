@@ -51,7 +51,7 @@ impl Expansion {
             self.macros.push(definition);
         }
         for assertion in &mut self.assertions {
-            *assertion = rewriter.rewrite(store, *assertion);
+            *assertion = rewriter.rewrite_charging(store, *assertion, budget);
         }
         Ok(())
     }

@@ -39,7 +39,7 @@ pub struct Scope {
     pub after: Round,
     /// Terms of a higher generation are left out.
     pub max_generation: u32,
-    /// The run stops when the scene has counted this many ticks.
+    /// The run stops when the budget has recorded this many ticks.
     pub last_tick: u64,
 }
 
@@ -60,7 +60,7 @@ pub fn run(
     scope: Scope,
     found: &mut dyn FnMut(&mut Scene<'_>, Match<'_>) -> ControlFlow<()>,
 ) -> Omitted {
-    scene.ticks += TICKS_PER_TRY;
+    scene.budget.charge(TICKS_PER_TRY);
     if program.steps.iter().any(|step| scene.index.with_head(step.head).is_empty()) {
         return Omitted::default();
     }
@@ -119,8 +119,8 @@ impl<'scene> Run<'_, 'scene> {
     fn step(&mut self, position: usize, generation: u32) -> ControlFlow<()> {
         let Some(step) = self.program.steps.get(position) else { return self.finish(generation) };
         let (index, applications) = (self.scene.index, self.applications(step));
-        self.scene.ticks += TICKS_PER_TRY * (1 + applications.len() as u64);
-        if self.scene.ticks > self.scope.last_tick {
+        self.scene.budget.charge(TICKS_PER_TRY * (1 + applications.len() as u64));
+        if self.scene.budget.spent() > self.scope.last_tick || self.scene.budget.is_stopped() {
             return ControlFlow::Break(());
         }
         let witness_count = self.witnesses.len();
@@ -181,7 +181,7 @@ impl<'scene> Run<'_, 'scene> {
         loop {
             let unbound = |position: usize| equations[partial.unsolved[position]].occurring & !partial.bound;
             let Some(next) = (0..partial.unsolved.len()).min_by_key(|&position| unbound(position).count_ones()) else {
-                self.scene.ticks += TICKS_PER_MATCH;
+                self.scene.budget.charge(TICKS_PER_MATCH);
                 let Partial { bindings, generation, .. } = &partial;
                 return (self.found)(
                     self.scene,
@@ -222,7 +222,7 @@ impl<'scene> Run<'_, 'scene> {
 
     /// What the unbound variables of a linear equation, with their coefficients, must add up to.
     fn remainder(&mut self, equation: &Equation, partial: &Partial) -> Linear {
-        self.scene.ticks += TICKS_PER_SOLUTION;
+        self.scene.budget.charge(TICKS_PER_SOLUTION);
         let known = equation.body.build(self.scene, self.vars, &partial.bindings);
         let target = self.scene.index.term(self.registers[equation.register]);
         let mut rest = Linear::difference(self.scene.store, target, known);
@@ -271,7 +271,7 @@ impl<'scene> Run<'_, 'scene> {
             let (mut partial, mut rest) = (partial.clone(), sum.clone());
             rest.add_scaled(&Rational::MINUS_ONE, summand);
             partial.generation += SPLIT_PENALTY;
-            self.scene.ticks += TICKS_PER_SOLUTION;
+            self.scene.budget.charge(TICKS_PER_SOLUTION);
             if self.divide(&mut partial, one.0, summand.clone(), &one.1)
                 && self.divide(&mut partial, other.0, rest, &other.1)
             {

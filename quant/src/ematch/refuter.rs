@@ -10,8 +10,6 @@ use super::normal::is_universal;
 /// After a round without instances, the theories get this many full assignments to reach a final
 /// check before the bound rises without them.
 const PATIENCE: u32 = 8;
-/// The cost of rewriting one subterm.
-const TICKS_PER_SUBTERM: u64 = 20;
 
 /// How a search for a refutation ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +64,7 @@ impl Refuter {
         let mut rewriter = Rewriter::default();
         let goal = self.unread.iter().rposition(|&formula| formula != Term::TRUE && !is_universal(store, formula));
         for (position, formula) in std::mem::take(&mut self.unread).into_iter().enumerate() {
-            let formula = rewriter.rewrite(store, formula);
+            let formula = rewriter.rewrite_charging(store, formula, budget);
             for conjunct in store.conjuncts(formula) {
                 if is_universal(store, conjunct) {
                     self.hook.instantiator.add_axiom(conjunct);
@@ -79,7 +77,6 @@ impl Refuter {
                 self.ground.assert(conjunct);
             }
         }
-        budget.charge(TICKS_PER_SUBTERM * rewriter.work());
     }
 
     /// The bound that the cost of instances has reached.
@@ -100,6 +97,9 @@ impl Hook {
         view.budget.spend(0)?;
         let lemmas = self.instantiator.round(view, effort);
         for lemma in &lemmas {
+            if view.budget.is_stopped() {
+                return Err(Interrupt::OutOfBudget);
+            }
             let formula = lemma.formula(view.store);
             view.add_lemma(formula);
         }

@@ -79,7 +79,7 @@ pub struct Template {
 
 impl Template {
     fn class_hash(scene: &mut Scene<'_>, bindings: &[Term]) -> u64 {
-        scene.ticks += TICKS_PER_BINDING * bindings.len() as u64;
+        scene.budget.charge(TICKS_PER_BINDING * bindings.len() as u64);
         let class = |&term: &Term| scene.find(term).map_or(term, |entry| scene.index.term(scene.index.class(entry)));
         bindings.iter().map(class).fold(0, |hash, class| hash_of(&(hash, class)))
     }
@@ -218,7 +218,7 @@ impl Source {
         let scope = Scope {
             after: std::mem::replace(&mut self.matched_in, scene.index.round()),
             max_generation: if is_join { affordable - surcharge } else { u32::MAX },
-            last_tick: scene.ticks + (BASE_MATCHING_TICKS << doublings) + SINGLE_TICKS_PER_TERM * terms,
+            last_tick: scene.budget.spent() + (BASE_MATCHING_TICKS << doublings) + SINGLE_TICKS_PER_TERM * terms,
         };
         let (vars, mut room) = (Terms::from_slice(&template.clause.vars), (BASE_MATCHES << doublings) + terms);
         let (seen, queue) = (&mut self.seen, &mut self.queue);
@@ -237,12 +237,12 @@ impl Source {
                 queue.push(Reverse(Candidate { cost, arrival: seen.len() as u32, generation, bindings, witnesses }));
                 room = room.saturating_sub(1);
             }
-            if room == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            if room == 0 || scene.budget.is_stopped() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         // Everything is new to the first run, so one order of the patterns finds every match.
         for program in self.programs.iter().take(if scope.after == 0 { 1 } else { usize::MAX }) {
             let omitted = matcher::run(scene, program, &vars, scope, &mut enqueue);
-            let is_hopeless = doublings == MAX_DOUBLINGS && scope.after == 0 && scene.ticks > scope.last_tick;
+            let is_hopeless = doublings == MAX_DOUBLINGS && scope.after == 0 && scene.budget.spent() > scope.last_tick;
             let retry = (omitted.is_cut_short && !is_hopeless).then_some(affordable + 1);
             let too_high = omitted.generation.map(|generation| generation + surcharge);
             self.left_out = [self.left_out, retry, too_high].into_iter().flatten().min();
@@ -257,6 +257,9 @@ impl Source {
         candidate: Candidate,
         instances: &mut Vec<Instance>,
     ) {
+        if scene.budget.is_stopped() {
+            return;
+        }
         if candidate.witnesses.iter().any(|&node| scene.index.entry(node).is_none()) {
             self.seen.remove(&hash_of(&&candidate.bindings[..]));
             return;

@@ -79,7 +79,7 @@ fn refinement_finds_the_instance_that_fails() {
 #[test]
 fn translation_leaves_quantifiers_over_abstract_sorts_only() {
     let Trial { mut store, problem, .. } = Trial::new(&format!("{SUM_TO} (assert (> (s c) 100))"));
-    let translated = translate(&mut store, &problem);
+    let translated = translate(&mut store, &problem, &mut Budget::unlimited()).unwrap();
     assert!(translated.definitions.is_empty());
     let binders: Vec<_> =
         store.subterms(translated.roots()).into_iter().filter_map(|term| store.binder(term)).collect();

@@ -11,8 +11,8 @@ use tertium_theories::{Answer, Ground};
 
 use super::inline::Inliner;
 use super::judge::{evaluate, objection_to};
+use super::query::{Scope, Stack};
 use super::scheduler::{Conclusion, Observer};
-use super::session::Scope;
 use super::{Progress, Verdict};
 
 const NAME: &str = "ground";
@@ -52,7 +52,7 @@ impl Incremental {
     pub fn check(
         &mut self,
         store: &mut Store,
-        (problem, scopes): (&Problem, &[Scope]),
+        Stack { problem, scopes }: &Stack,
         assumptions: &[Term],
         budget: &mut Budget,
         observer: &mut Option<Observer>,

@@ -12,10 +12,12 @@ mod lemmas;
 mod minimise;
 mod pass;
 mod pipeline;
+mod query;
 mod schedule;
 mod scheduler;
 mod session;
 mod settings;
+mod worker;
 
 pub(crate) use pass::{Encoding, Pass};
 pub(crate) use pipeline::{INLINE, SKOLEMISE, pass_names};

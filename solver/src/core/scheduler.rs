@@ -64,6 +64,8 @@ pub(super) struct Conclusion {
     /// The engine that answered.
     pub engine: Option<&'static str>,
     pub statistics: Statistics,
+    /// The engines that were still running, so that the receiver can choose when to free them.
+    pub engines: Vec<Box<dyn Engine>>,
 }
 
 impl Conclusion {
@@ -75,6 +77,7 @@ impl Conclusion {
             proof: None,
             engine: None,
             statistics: Statistics::default(),
+            engines: Vec::new(),
         }
     }
 
@@ -196,6 +199,7 @@ fn race(
                 *store = copy;
             }
             best.statistics.merge(&other.statistics);
+            best.engines.append(&mut other.engines);
             if let Verdict::Unknown(reason) = other.verdict {
                 best.note(reason);
             }
@@ -250,7 +254,7 @@ impl Lane {
             let goes_on = self.hear(index, outcome, store, judge, budget);
             // An engine that returns early still loses its turn.
             self.runners[index].spent += (budget.spent() - start).max(SHORTEST_SLICE);
-            if !goes_on {
+            if !goes_on && !self.conclusion.is_definite() {
                 self.runners.remove(index).engine.report(&mut self.conclusion.statistics);
             }
             if let Some(observer) = observer {
@@ -307,6 +311,8 @@ impl Lane {
     }
 
     fn finish(self) -> Conclusion {
-        Conclusion { statistics: self.statistics(), ..self.conclusion }
+        let statistics = self.statistics();
+        let engines = self.runners.into_iter().map(|runner| runner.engine).collect();
+        Conclusion { statistics, engines, ..self.conclusion }
     }
 }

@@ -10,16 +10,18 @@ use std::time::Instant;
 use tertium_quant::induction::Proof;
 use tertium_quant::recursive::translate;
 use tertium_terms::{
-    Budget, Definition, EvalError, Evaluator, Limits, Model, Problem, Reason, Statistics, Store, TICKS_PER_MILLISECOND,
-    Term,
+    Budget, Definition, EvalError, Evaluator, Exhausted, Limits, Model, Problem, Reason, Statistics, Store,
+    TICKS_PER_MILLISECOND, Term,
 };
 
 use super::incremental::Incremental;
 use super::lemmas::Lemmas;
 use super::minimise::minimise;
 use super::pipeline::{Pipeline, pass_names};
+use super::query::{Query, Scope, Stack, with_promises};
 use super::schedule::TRANSLATION;
-use super::scheduler::{self, Conclusion, Observer};
+use super::scheduler::{Conclusion, Observer};
+use super::worker::{LentStore, Worker};
 use super::{Progress, Settings, Verdict};
 
 /// The most work for the value of one term.
@@ -32,13 +34,6 @@ const CORE_TICKS: u64 = 1000 * TICKS_PER_MILLISECOND;
 /// The most work for finding a proof after an engine that writes none has answered.
 const PROOF_TICKS: u64 = 5000 * TICKS_PER_MILLISECOND;
 
-/// The sizes of the stack's parts at a `push`.
-#[derive(Clone, Copy)]
-pub(super) struct Scope {
-    pub assertions: usize,
-    pub definitions: usize,
-}
-
 /// The latest check, until the stack changes.
 struct Latest {
     conclusion: Conclusion,
@@ -49,82 +44,87 @@ struct Latest {
 /// A solver on the level of terms.
 #[derive(Default)]
 pub(crate) struct Session {
-    pub store: Store,
+    pub store: LentStore,
     pub settings: Settings,
-    problem: Problem,
+    /// Shared with a search that has been left, until it stops.
+    stack: Arc<Stack>,
     /// Definitions that no `pop` removes.
     global_definitions: Vec<Definition>,
-    scopes: Vec<Scope>,
     incremental: Incremental,
     lemmas: Lemmas,
     latest: Option<Latest>,
     statistics: Statistics,
     interrupt: Arc<AtomicBool>,
     observer: Option<Observer>,
+    /// Started by the first check that the clock, memory or an interrupt may end.
+    worker: Option<Worker>,
 }
 
 impl Session {
     /// Adds a formula to the current scope.
     pub fn assert(&mut self, formula: Term) {
-        self.latest = None;
-        self.problem.assertions.push(formula);
+        self.change().problem.assertions.push(formula);
     }
 
     /// Adds definitions, which may call one another. Each symbol is defined once. `global` ones
     /// outlive their scope.
     pub fn define(&mut self, group: Vec<Definition>, global: bool) {
-        self.latest = None;
         if global {
             self.global_definitions.extend(group.iter().cloned());
         }
-        self.problem.definitions.extend(group);
+        self.change().problem.definitions.extend(group);
     }
 
     /// Opens a scope.
     pub fn push(&mut self) {
-        self.latest = None;
-        self.scopes
-            .push(Scope { assertions: self.problem.assertions.len(), definitions: self.problem.definitions.len() });
+        let Stack { problem, scopes } = self.change();
+        scopes.push(Scope { assertions: problem.assertions.len(), definitions: problem.definitions.len() });
     }
 
     /// Closes the innermost scope, or returns false if there is none.
     pub fn pop(&mut self) -> bool {
-        let Some(scope) = self.scopes.pop() else { return false };
+        let Some(scope) = Arc::make_mut(&mut self.stack).scopes.pop() else { return false };
         self.shrink_to(scope);
         true
     }
 
     /// Removes all scopes and assertions, and the definitions that are not global.
     pub fn reset_assertions(&mut self) {
-        self.scopes.clear();
+        self.change().scopes.clear();
         self.incremental = Incremental::default();
         self.shrink_to(Scope { assertions: 0, definitions: 0 });
     }
 
     /// Forgets everything, the store included, except the settings and who listens or interrupts.
     pub fn reset(&mut self) {
-        let Self { settings, interrupt, observer, .. } = std::mem::take(self);
-        *self = Self { settings, interrupt, observer, ..Self::default() };
+        let Self { settings, interrupt, observer, worker, .. } = std::mem::take(self);
+        *self = Self { settings, interrupt, observer, worker, ..Self::default() };
+    }
+
+    /// The stack, for a change that voids the latest check.
+    fn change(&mut self) -> &mut Stack {
+        self.latest = None;
+        Arc::make_mut(&mut self.stack)
     }
 
     fn shrink_to(&mut self, scope: Scope) {
-        self.latest = None;
-        self.problem.assertions.truncate(scope.assertions);
-        let mut removed = self.problem.definitions.split_off(scope.definitions);
-        self.incremental.shrink_to(self.scopes.len(), scope, &removed);
+        let problem = &mut self.change().problem;
+        problem.assertions.truncate(scope.assertions);
+        let mut removed = problem.definitions.split_off(scope.definitions);
+        self.incremental.shrink_to(self.depth(), scope, &removed);
         self.lemmas.forget(&self.store, &removed);
         removed.retain(|definition| self.global_definitions.iter().any(|global| global.symbol == definition.symbol));
-        self.problem.definitions.extend(removed);
+        self.change().problem.definitions.extend(removed);
     }
 
     /// The number of open scopes.
     pub fn depth(&self) -> usize {
-        self.scopes.len()
+        self.stack.scopes.len()
     }
 
     /// The assertions and definitions in scope.
     pub fn problem(&self) -> &Problem {
-        &self.problem
+        &self.stack.problem
     }
 
     /// The flag that stops the running check, or else the next one. A check lowers it as it ends.
@@ -163,19 +163,24 @@ impl Session {
     }
 
     fn solve(&mut self, assumptions: &[Term], budget: &mut Budget) -> Conclusion {
-        let Self { store, settings, observer, .. } = self;
-        if settings.engines.is_empty()
-            && let Some(conclusion) =
-                self.incremental.check(store, (&self.problem, &self.scopes), assumptions, budget, observer)
-        {
-            return conclusion;
+        let query =
+            Query { stack: self.stack.clone(), assumptions: assumptions.to_vec(), settings: self.settings.clone() };
+        let Self { store, incremental, observer, worker, .. } = self;
+        // The session and the budget hold the flag; any other holder may raise it.
+        let may_be_interrupted = Arc::strong_count(&self.interrupt) > 2;
+        let is_watched = may_be_interrupted || self.settings.timeout.is_some() || self.settings.memory.is_some();
+        if is_watched && worker.is_none() {
+            *worker = Worker::spawn();
         }
-        let mut problem = self.problem.clone();
-        problem.assertions.extend(assumptions);
-        match Pipeline::new(store, with_promises(problem, settings), budget) {
-            Ok(pipeline) => scheduler::solve(store, pipeline, settings, budget, observer),
-            Err(reason) => Conclusion::unknown(reason),
-        }
+        let conclusion = match worker {
+            Some(worker) if is_watched => {
+                worker.run(store, incremental, budget, observer, |store, incremental, budget, observer| {
+                    query.solve(store, incremental, budget, observer)
+                })
+            }
+            _ => query.solve(store, incremental, budget, observer),
+        };
+        Conclusion { engines: Vec::new(), ..conclusion }
     }
 
     /// The answer of the latest check, unless the stack has changed since.
@@ -243,12 +248,10 @@ impl Session {
         let mut budget = self.budget(u64::MAX);
         let encoded = Pipeline::after(&mut self.store, with_promises(problem, &self.settings), pass, &mut budget)?;
         let is_translated = self.settings.engines.contains(&TRANSLATION) && !pass_names().contains(&pass);
-        Ok(if is_translated { translate(&mut self.store, &encoded) } else { encoded })
+        if is_translated {
+            translate(&mut self.store, &encoded, &mut budget).map_err(|Exhausted| budget.exhaustion())
+        } else {
+            Ok(encoded)
+        }
     }
-}
-
-/// Marks the definitions as trusted if the settings assume that they are, so that unused ones can go.
-fn with_promises(mut problem: Problem, settings: &Settings) -> Problem {
-    problem.definitions.iter_mut().for_each(|definition| definition.trusted |= settings.assume_admissible);
-    problem
 }

@@ -5,11 +5,13 @@
 //! They take precedence in that order. Each binding goes on a trail, so that both `pop` and a
 //! command that fails halfway can take it back.
 
+use std::ops::DerefMut;
+
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 use tertium_terms::{Constructor, Datatype, Map, Name, Problem, Set, Sort, Store, Symbol, Term, define_id, hash_of};
 
-use super::elaborate::Elaborator;
+use super::elaborate::{Elaborator, termless_command};
 use super::{Builtin, Command, Reader, SetNames, Sexp};
 use crate::{Error, ErrorKind, Result};
 
@@ -75,7 +77,11 @@ pub struct Context {
 
 impl Context {
     /// Checks a command and records its declarations. After an error the context is unchanged.
-    pub fn command<'a>(&mut self, store: &mut Store, command: Sexp<'a>) -> Result<Command<'a>> {
+    /// `store` is dereferenced only if the command needs it, since that may mean waiting.
+    pub fn command<'a>(&mut self, store: &mut impl DerefMut<Target = Store>, command: Sexp<'a>) -> Result<Command<'a>> {
+        if let Some(command) = termless_command(command)? {
+            return Ok(command);
+        }
         let mark = self.trail.len();
         let mut integer_params = Vec::new();
         loop {
@@ -95,7 +101,7 @@ impl Context {
         let mut reader = Reader::new("<text>", text.as_bytes());
         let (mut problem, mut refutations, mut is_tip) = (Problem::default(), Vec::new(), false);
         while let Some(sexp) = reader.next_command().transpose()? {
-            match self.command(store, sexp)? {
+            match self.command(&mut &mut *store, sexp)? {
                 Command::Define(definitions) => problem.definitions.extend(definitions),
                 Command::Assert { formula, .. } => problem.assertions.push(formula),
                 Command::AssertNot(formula) => {

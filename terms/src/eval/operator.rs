@@ -66,6 +66,9 @@ impl Run<'_, '_> {
         // Numbers can double in length at each step, and the cost of a step is quadratic in it.
         let words: u64 = numbers.iter().map(|number| number.words()).max().unwrap_or(0);
         self.budget.spend(words.saturating_mul(words))?;
+        if op == Op::Mul && numbers.iter().map(|number| number.words()).sum::<u64>() > Rational::MAX_PRODUCT_WORDS {
+            return Err(EvalError::Undecided);
+        }
         let value = match (op, &numbers[..]) {
             (Op::Add, _) => numbers.iter().fold(Rational::ZERO, |sum, &next| sum + next),
             (Op::Mul, _) => numbers.iter().fold(Rational::ONE, |product, &next| product * next),

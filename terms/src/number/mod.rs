@@ -34,6 +34,10 @@ use Repr::{Big, Small};
 const WHOLE: NonZeroI64 = NonZeroI64::new(1).unwrap();
 
 impl Rational {
+    /// No product longer than this many words is computed, since repeated squaring would soon make
+    /// one step take minutes.
+    pub const MAX_PRODUCT_WORDS: u64 = 1 << 15;
+
     /// Zero.
     pub const ZERO: Self = Self(Small(0, WHOLE));
     /// One.

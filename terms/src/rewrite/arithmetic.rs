@@ -64,6 +64,10 @@ fn product(store: &mut Store, factors: &[Term]) -> Option<Linear> {
         if monomials.len().min(parts.len()) > 1 && monomials.len() * parts.len() > MAX_MONOMIALS {
             return None;
         }
+        let longest = |sum: &[(Terms, Rational)]| sum.iter().map(|(_, weight)| weight.words()).max().unwrap_or(0);
+        if longest(&monomials) + longest(&parts) > Rational::MAX_PRODUCT_WORDS {
+            return None;
+        }
         let pairs = monomials.iter().flat_map(|left| parts.iter().map(move |right| (left, right)));
         monomials = pairs.map(|((a, p), (b, q))| (a.iter().chain(b).copied().collect(), p * q)).collect();
     }

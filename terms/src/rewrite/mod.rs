@@ -41,9 +41,10 @@ impl Rewriter {
         Ok(result)
     }
 
-    /// The number of terms rewritten so far: a measure of the work done.
-    pub fn work(&self) -> u64 {
-        self.cache.len() as u64
+    /// As [`rewrite`](Self::rewrite), for a caller that cannot be resumed. The work is charged in
+    /// full; if the search is stopped meanwhile, the term stays as it is.
+    pub fn rewrite_charging(&mut self, store: &mut Store, term: Term, budget: &mut Budget) -> Term {
+        budget.overdraw(u64::MAX, |budget| self.rewrite_within(store, term, budget)).unwrap_or(term)
     }
 
     fn rewrite_node(&mut self, store: &mut Store, term: Term, budget: &mut Budget) -> Result<Term, Exhausted> {

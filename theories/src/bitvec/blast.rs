@@ -70,6 +70,10 @@ impl BitVec {
         }
         let args = cx.store.arg_list(term);
         let (first, last) = (self.blast(cx, args[0]), self.blast(cx, args[args.len() - 1]));
+        if cx.budget.is_stopped() {
+            cx.state.encoder.has_abandoned = true;
+            return self.fresh_word(cx, term);
+        }
         let (mut circuit, sign) = (self.circuit(cx), first[first.len() - 1]);
         match op {
             BvOp::Not => complement(&first),

@@ -28,7 +28,7 @@ pub(crate) struct Encoder {
     true_first: Option<Term>,
     /// Whether an interrupt may cut the encoding short, by leaving the remaining terms opaque.
     pub may_abandon: bool,
-    /// Whether it did. The solver must then start again.
+    /// Whether it did, or cut a circuit short. The solver must then start again.
     pub has_abandoned: bool,
 }
 
@@ -92,7 +92,7 @@ impl Context<'_> {
 
     fn encode_new(&mut self, term: Term) -> Node {
         self.budget.charge(TICKS_PER_NODE);
-        if self.state.encoder.may_abandon && self.is_interrupted() {
+        if self.state.encoder.may_abandon && self.budget.is_stopped() {
             self.state.encoder.has_abandoned = true;
             return self.add_atom(term, Op::Pattern, &[]);
         }

@@ -184,7 +184,7 @@ impl<'a, 'c> Builder<'a, 'c> {
     }
 
     fn build_ready(&mut self) {
-        while let Some(index) = self.ready.pop().filter(|_| !self.cx.is_interrupted()) {
+        while let Some(index) = self.ready.pop().filter(|_| !self.cx.budget.is_stopped()) {
             let whole = &self.plan.compounds[index];
             if self.valuation.values[whole.class.index()].is_none() {
                 let value = self.compose(whole);
@@ -228,7 +228,7 @@ impl<'a, 'c> Builder<'a, 'c> {
     /// Builds the classes that wait only for one another, through constructors. Returns whether
     /// there were any.
     fn build_cycles(&mut self) -> bool {
-        if self.cx.is_interrupted() {
+        if self.cx.budget.is_stopped() {
             return false;
         }
         let (plan, egraph) = (self.plan, self.cx.egraph());

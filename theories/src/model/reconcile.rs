@@ -13,7 +13,7 @@ impl Valuation {
     /// returns what could not be decided.
     pub(crate) fn reconcile(&self, cx: &mut Context) -> Result<Option<&'static str>, Interrupt> {
         cx.budget.charge(TICKS_PER_NODE * cx.egraph().relevant().len() as u64);
-        if cx.is_interrupted() {
+        if cx.budget.is_stopped() {
             return Err(Interrupt::OutOfBudget);
         } else if self.is_circular {
             return Ok(Some("datatypes that recur through arrays or sets"));

@@ -13,7 +13,7 @@
 use batsat::{Callbacks, SolverInterface, SolverOpts, TheoryArg, lbool};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use tertium_terms::Budget;
+use tertium_terms::{Budget, Exhausted};
 
 use super::search::{Branching, Clause};
 use super::{Lit, SatAnswer, Search, Theory};
@@ -28,6 +28,9 @@ const MAX_KEPT_CONFLICTS: usize = 30_000;
 /// a large share of the trail, pays for a restart in which it is made properly.
 const RESTART_BATCH: usize = 32;
 const RESTART_TRAIL_SHARE: usize = 8;
+
+/// How many variables or clauses are handed over between two looks at the clock.
+const LOAD_BATCH: usize = 1 << 12;
 
 const TICKS_PER_CALLBACK: u64 = 6;
 const TICKS_PER_ASSIGNMENT: u64 = 11;
@@ -89,7 +92,9 @@ impl Core {
         let assumptions: Vec<batsat::Lit> = assumptions.iter().map(|&lit| to_core(lit)).collect();
         search.wants_stop = false;
         loop {
-            self.load(search, budget);
+            if self.load(search, budget).is_err() {
+                return SatAnswer::Stopped;
+            }
             if search.is_unsat {
                 return SatAnswer::Unsat;
             }
@@ -112,26 +117,51 @@ impl Core {
         }
     }
 
-    /// Hands over everything that waits, at level 0.
-    fn load(&mut self, search: &mut Search, budget: &mut Budget) {
-        budget.charge(TICKS_PER_VARIABLE * search.new_vars.len() as u64 + TICKS_PER_CLAUSE * search.queue.len() as u64);
-        for branching in search.new_vars.drain(..) {
+    /// Hands over everything that waits, at level 0. After an interrupt, the rest goes on waiting.
+    fn load(&mut self, search: &mut Search, budget: &mut Budget) -> Result<(), Exhausted> {
+        drain_unless_stopped(&mut search.new_vars, TICKS_PER_VARIABLE, budget, |&branching| {
             let phase = if branching == Branching::AlwaysFalse { lbool::FALSE } else { lbool::UNDEF };
             self.solver.new_var(phase, branching != Branching::Never);
-        }
+        })?;
         for implication in std::mem::take(&mut search.undone) {
             search.restore(implication);
         }
         search.is_unsat |= std::mem::take(&mut search.has_conflict);
-        let units = search.trail[search.exported..].iter().map(std::slice::from_ref);
-        for clause in units.chain(search.queue.iter().map(|clause| &clause[..])) {
-            self.buffer.clear();
-            self.buffer.extend(clause.iter().map(|&lit| to_core(lit)));
-            search.is_unsat |= !self.solver.add_clause_reuse(&mut self.buffer);
+        for &unit in &search.trail[search.exported..] {
+            search.is_unsat |= !self.add_clause(&[unit]);
         }
         search.exported = search.trail.len();
-        search.queue = Vec::new();
+        drain_unless_stopped(&mut search.queue, TICKS_PER_CLAUSE, budget, |clause| {
+            search.is_unsat |= !self.add_clause(clause);
+        })
     }
+
+    /// Returns false if the clauses now have no model.
+    fn add_clause(&mut self, clause: &[Lit]) -> bool {
+        self.buffer.clear();
+        self.buffer.extend(clause.iter().map(|&lit| to_core(lit)));
+        self.solver.add_clause_reuse(&mut self.buffer)
+    }
+}
+
+fn drain_unless_stopped<T>(
+    items: &mut Vec<T>,
+    ticks_each: u64,
+    budget: &mut Budget,
+    mut take: impl FnMut(&T),
+) -> Result<(), Exhausted> {
+    let mut taken = 0;
+    for batch in items.chunks(LOAD_BATCH) {
+        if taken > 0 && budget.is_stopped() {
+            items.drain(..taken);
+            return Err(Exhausted);
+        }
+        batch.iter().for_each(&mut take);
+        budget.charge(ticks_each * batch.len() as u64);
+        taken += batch.len();
+    }
+    *items = Vec::new();
+    Ok(())
 }
 
 struct Bridge<'a> {

@@ -83,9 +83,7 @@ impl Lemmas {
 
     /// Asserts `conclusion` under `premise`, and returns its rewritten form.
     pub fn assert(&mut self, store: &mut Store, premise: Term, conclusion: Term, budget: &mut Budget) -> Term {
-        let before = self.rewriter.work();
-        let conclusion = self.rewriter.rewrite(store, conclusion);
-        budget.charge(TICKS_PER_NODE * (self.rewriter.work() - before));
+        let conclusion = self.rewriter.rewrite_charging(store, conclusion, budget);
         if store.has_quantifier(conclusion) || self.cardinality.is_in_input {
             self.note_needs(store, conclusion, budget);
         }

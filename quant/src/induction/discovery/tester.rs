@@ -8,7 +8,7 @@ use tertium_terms::{Map, Sort, hash_of};
 
 use super::evaluate::{Evaluator, Guess, Treatment, Value, Values};
 use crate::induction::expr::{Bank, Callee, Expr, Function, Head};
-use crate::induction::translate::reachable_functions;
+use crate::induction::translate::{reachable_functions, reaching};
 
 pub const BLOCK_ROWS: usize = 16;
 /// The first blocks hold no negative number, so that guarded functions are at home in them.
@@ -49,14 +49,15 @@ pub struct Tester {
 
 impl Tester {
     pub fn new(bank: &mut Bank, relevant: &[Function], seed: u64) -> Self {
+        let is_guessed = |function: Function| {
+            let info = &bank.signature[function];
+            info.body.is_none() && matches!(info.callee, Callee::Symbol(_))
+        };
+        let reaches_guess = reaching(bank, is_guessed);
         let treat = |function: Function| {
-            let is_guessed = |other: Function| {
-                let info = &bank.signature[other];
-                info.body.is_none() && matches!(info.callee, Callee::Symbol(_))
-            };
             let is_uncertain =
-                reachable_functions(bank, bank.signature[function].body.as_slice()).into_iter().any(is_guessed);
-            Treatment { guess: Guess::Arbitrary, shortcut: None, is_uncertain: is_uncertain || is_guessed(function) }
+                is_guessed(function) || bank.signature[function].body.is_some() && reaches_guess[function.index()];
+            Treatment { guess: Guess::Arbitrary, shortcut: None, is_uncertain }
         };
         let evaluator = Evaluator::new(bank.signature.functions().map(treat).collect());
         let produces = |function: &Function| {

@@ -1,6 +1,6 @@
 //! Prepares the definitions for symbolic evaluation, and reads off what the heuristics need.
 
-use tertium_terms::{Sort, strongly_connected_components};
+use tertium_terms::{Set, Sort, strongly_connected_components};
 
 use crate::induction::expr::{Bank, Expr, Exprs, Function, Head, RecursiveCall};
 
@@ -10,8 +10,7 @@ const MAX_LIFTED_TESTS: u32 = 120;
 /// Reshapes every body and fills in the rest of the functions' descriptions.
 pub fn analyse(bank: &mut Bank) {
     let functions: Vec<Function> = bank.signature.functions().collect();
-    let graph: Vec<Vec<usize>> =
-        functions.iter().map(|&function| callees(bank, function).into_iter().map(Function::index).collect()).collect();
+    let graph = call_graph(bank);
     let mut ranks = vec![(0, 0, 0); functions.len()];
     for component in strongly_connected_components(&graph) {
         let group: Vec<Function> = component.iter().map(|&index| functions[index]).collect();
@@ -27,6 +26,10 @@ pub fn analyse(bank: &mut Bank) {
     ordered.into_iter().zip(0..).for_each(|(function, precedence)| bank.signature[function].precedence = precedence);
 }
 
+fn call_graph(bank: &Bank) -> Vec<Vec<usize>> {
+    bank.signature.functions().map(|caller| callees(bank, caller).into_iter().map(Function::index).collect()).collect()
+}
+
 /// The functions that the definition of one calls.
 fn callees(bank: &Bank, function: Function) -> Vec<Function> {
     let info = &bank.signature[function];
@@ -34,10 +37,10 @@ fn callees(bank: &Bank, function: Function) -> Vec<Function> {
 }
 
 pub fn functions_in(bank: &Bank, roots: &[Expr]) -> Vec<Function> {
-    let mut found = Vec::new();
+    let (mut found, mut seen) = (Vec::new(), Set::default());
     for &root in roots {
         bank.walk(root, &mut |expr| match bank.head(expr) {
-            Head::Call(function) if !found.contains(&function) => found.push(function),
+            Head::Call(function) if seen.insert(function) => found.push(function),
             _ => {}
         });
     }
@@ -47,12 +50,23 @@ pub fn functions_in(bank: &Bank, roots: &[Expr]) -> Vec<Function> {
 /// The functions of `roots` and all that they call.
 pub fn reachable_functions(bank: &Bank, roots: &[Expr]) -> Vec<Function> {
     let (mut found, mut next) = (functions_in(bank, roots), 0);
+    let mut seen: Set<Function> = found.iter().copied().collect();
     while let Some(&function) = found.get(next) {
-        let new: Vec<Function> = callees(bank, function).into_iter().filter(|callee| !found.contains(callee)).collect();
-        found.extend(new);
+        found.extend(callees(bank, function).into_iter().filter(|&callee| seen.insert(callee)));
         next += 1;
     }
     found
+}
+
+/// For each function, whether it is marked or calls one that is, however indirectly.
+pub fn reaching(bank: &Bank, is_marked: impl Fn(Function) -> bool) -> Vec<bool> {
+    let graph = call_graph(bank);
+    let mut reaches: Vec<bool> = bank.signature.functions().map(is_marked).collect();
+    for component in strongly_connected_components(&graph) {
+        let any = component.iter().any(|&index| reaches[index] || graph[index].iter().any(|&callee| reaches[callee]));
+        component.iter().for_each(|&index| reaches[index] = any);
+    }
+    reaches
 }
 
 /// The coarse rank of a function. Laws mostly push a function into a binary operator, turn data

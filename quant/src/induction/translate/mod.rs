@@ -9,7 +9,7 @@ mod export;
 mod import;
 
 pub use assemble::{Assembler, Lemma};
-pub use bodies::{functions_in, producer, reachable_functions};
+pub use bodies::{functions_in, producer, reachable_functions, reaching};
 pub use check::TheoryOracle;
 pub use equations::with_recursive_equations_defined;
 pub use import::{Formula, Theory, import};

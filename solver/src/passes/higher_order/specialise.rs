@@ -6,7 +6,7 @@
 //! an instance of its definition, which makes the pass exact for admissible definitions; one that
 //! is not trusted also stays as it is, for the admissibility check.
 
-use tertium_terms::{Budget, Definition, Map, Op, Problem, Reason, Set, Sort, Store, Symbol, Term, Terms};
+use tertium_terms::{Budget, Definition, Exhausted, Map, Op, Problem, Reason, Set, Sort, Store, Symbol, Term, Terms};
 
 use super::reduce::Reducer;
 use super::shape::{Shape, Shapes};
@@ -16,11 +16,13 @@ use crate::passes::derived_role;
 
 /// Copies can be exponential in number. Past this many, calls keep their function arguments.
 const MAX_COPIES: usize = 2000;
+/// The cost of copying one node of a body.
+const TICKS_PER_NODE: u64 = 20;
 
 pub(in crate::passes) fn encode(
     store: &mut Store,
     problem: &Problem,
-    _: &mut Budget,
+    budget: &mut Budget,
 ) -> Result<Option<Encoding>, Reason> {
     if !has_function_sorts(store) {
         return Ok(None);
@@ -43,7 +45,9 @@ pub(in crate::passes) fn encode(
         output.assertions.push(store.rebuild(assertion, &mut cache, &mut |store, term| specialiser.step(store, term)));
     }
     while let Some(mut definition) = specialiser.definitions.get(output.definitions.len()).cloned() {
+        let known = cache.len();
         definition.body = store.rebuild(definition.body, &mut cache, &mut |store, term| specialiser.step(store, term));
+        budget.spend(TICKS_PER_NODE * (cache.len() - known) as u64).map_err(|Exhausted| budget.exhaustion())?;
         output.definitions.push(definition);
     }
     Ok((!specialiser.copies.is_empty()).then(|| Encoding::exact(output)))

@@ -91,8 +91,6 @@ impl<'e> Elaborator<'e> {
             "get-unsat-core" => without_arguments(items, Command::GetUnsatCore),
             "get-unsat-assumptions" => without_arguments(items, Command::GetUnsatAssumptions),
             "get-proof" => without_arguments(items, Command::Unsupported),
-            "get-info" => keyword(items.only("a keyword")?).map(Command::GetInfo),
-            "get-option" => keyword(items.only("a keyword")?).map(Command::GetOption),
             "set-option" => Ok(Command::SetOption(keyword(items.expect("a keyword")?)?, items.only("a value")?)),
             "set-info" => keyword(items.expect("a keyword")?).map(|_| Command::Done),
             "set-logic" => {
@@ -100,13 +98,8 @@ impl<'e> Elaborator<'e> {
                 self.context.numerals_are_real = ["LRA", "NRA", "RDL"].iter().any(|reals| logic.ends_with(reals));
                 Ok(Command::Done)
             }
-            "echo" => match items.only("a string")? {
-                text if text.kind() == Kind::String => Ok(Command::Echo(text)),
-                other => Err(other.expected("a string")),
-            },
             "reset" => without_arguments(items, Command::Reset),
             "reset-assertions" => without_arguments(items, Command::ResetAssertions),
-            "exit" => without_arguments(items, Command::Exit),
             name => Err(head.error(ErrorKind::Syntax, format!("unknown command `{name}`"))),
         }
     }
@@ -177,6 +170,21 @@ impl<'e> Elaborator<'e> {
             self.context.replace_local(id, outer);
         }
     }
+}
+
+/// The command, if it is one that concerns no term and no name.
+pub(super) fn termless_command(command: Sexp) -> Result<Option<Command>> {
+    let mut items = command.items();
+    Ok(Some(match items.expect("a command")?.name("a command")? {
+        "get-info" => Command::GetInfo(keyword(items.only("a keyword")?)?),
+        "get-option" => Command::GetOption(keyword(items.only("a keyword")?)?),
+        "echo" => match items.only("a string")? {
+            text if text.kind() == Kind::String => Command::Echo(text),
+            other => return Err(other.expected("a string")),
+        },
+        "exit" => items.finish().map(|()| Command::Exit)?,
+        _ => return Ok(None),
+    }))
 }
 
 fn keyword(sexp: Sexp) -> Result<Sexp> {
