@@ -171,6 +171,16 @@ fn misuse_is_an_error_and_changes_nothing() -> Result<()> {
 }
 
 #[test]
+fn a_script_ends_if_its_solver_is_replaced() {
+    let mut solver = Solver::new();
+    let mut run = solver.run(Script::text("(declare-const x Int) (prove (> x 7)) (echo \"pause\") (check-sat)"));
+    run.next();
+    *run.solver() = Solver::new();
+    let rest: Vec<Response> = run.collect();
+    assert!(matches!(&rest[..], [Response::Error(error)] if error.kind() == ErrorKind::ForeignHandle), "{rest:?}");
+}
+
+#[test]
 fn no_operator_panics_on_any_arguments() -> Result<()> {
     use Op::*;
     let solver = Solver::new();

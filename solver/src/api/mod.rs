@@ -7,7 +7,7 @@ mod answer;
 mod config;
 mod datatype;
 mod error;
-mod handle;
+pub(crate) mod handle;
 mod model;
 mod op;
 mod solver;

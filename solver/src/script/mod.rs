@@ -16,6 +16,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use options::Options;
 use tertium_syntax::smtlib::quote_string;
 
+use crate::api::handle::Owner;
 use crate::{Answer, Error, ErrorKind, Result, Solver};
 
 /// An input language.
@@ -146,6 +147,8 @@ pub struct Run<'a> {
     /// `None` once the script has ended.
     stage: Option<Stage<'a>>,
     responses: VecDeque<Response>,
+    /// The owner of the terms that the stage holds.
+    owner: Owner,
 }
 
 enum Stage<'a> {
@@ -160,10 +163,11 @@ impl<'a> Run<'a> {
             Language::SmtLib | Language::SmtLib25 => Stage::Commands(Box::new(smtlib::Interpreter::new(script))),
             Language::Tptp | Language::Nunchaku => Stage::Whole(script),
         };
-        Self { solver, stage: Some(stage), responses: VecDeque::new() }
+        Self { owner: solver.state.get_mut().owner, solver, stage: Some(stage), responses: VecDeque::new() }
     }
 
-    /// The solver, as the latest response left it: after an answer, it has the model.
+    /// The solver, as the latest response left it: after an answer, it has the model. If it is reset
+    /// or replaced, the script ends with an error.
     pub fn solver(&mut self) -> &mut Solver {
         self.solver
     }
@@ -183,6 +187,10 @@ impl Iterator for Run<'_> {
         while self.responses.is_empty() {
             let state = self.solver.state.get_mut();
             match self.stage.take()? {
+                _ if state.owner != self.owner => {
+                    let message = "the solver was reset or replaced while the script ran";
+                    self.responses.push_back(Response::Error(Error::new(ErrorKind::ForeignHandle, message)));
+                }
                 Stage::Commands(mut interpreter) => {
                     if interpreter.step(state, &mut self.responses).is_continue() {
                         self.stage = Some(Stage::Commands(interpreter));
@@ -195,6 +203,7 @@ impl Iterator for Run<'_> {
                     self.responses.push_back(nunchaku::run(state, script).unwrap_or_else(Response::Error));
                 }
             }
+            self.owner = state.owner;
         }
         self.responses.pop_front()
     }
