@@ -3,7 +3,7 @@
 //! A model is total. Where it says nothing, a domain has one element and a function returns the
 //! default value of its result sort.
 
-use crate::{Definition, Map, Op, Sort, Store, Symbol, Term, Terms};
+use crate::{Definition, Map, Op, Sort, Store, Symbol, Term, Terms, strongly_connected_components};
 
 /// A function as a Σ-map: entries for points, then entries with wildcards in order, then a default.
 #[derive(Clone, Debug, Default)]
@@ -100,7 +100,37 @@ pub struct Model {
     witnesses: Map<Term, Vec<Term>>,
 }
 
+impl Interpretation {
+    /// The terms that it gives as results.
+    pub fn results(&self) -> Vec<Term> {
+        match self {
+            Self::Value(term) | Self::Function { body: term, .. } => vec![*term],
+            Self::Table(table) => {
+                let (points, patterns) =
+                    (table.points().iter().map(|point| point.1), table.patterns().iter().map(|row| row.1));
+                points.chain(patterns).chain(table.default).collect()
+            }
+        }
+    }
+}
+
 impl Model {
+    /// The operators whose results mention them again, directly or through those of others.
+    pub fn recursive_heads(&self, store: &Store) -> Vec<Op> {
+        let heads: Vec<Op> = self.interpretations().map(|(head, _)| head).collect();
+        let positions: Map<Op, usize> = heads.iter().copied().zip(0..).collect();
+        let mentions = |(_, meaning): (Op, &Interpretation)| -> Vec<usize> {
+            store
+                .subterms(meaning.results())
+                .into_iter()
+                .filter_map(|term| positions.get(&store.op(term)).copied())
+                .collect()
+        };
+        let graph: Vec<Vec<usize>> = self.interpretations().map(mentions).collect();
+        let is_cycle = |component: &Vec<usize>| component.len() > 1 || graph[component[0]].contains(&component[0]);
+        strongly_connected_components(&graph).into_iter().filter(is_cycle).flatten().map(|index| heads[index]).collect()
+    }
+
     /// Gives an uninterpreted sort the elements numbered below `size`, which is at least 1.
     pub fn set_domain_size(&mut self, sort: Sort, size: u32) {
         self.domains.insert(sort, size.max(1));

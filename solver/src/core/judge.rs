@@ -9,8 +9,7 @@ use tertium_quant::definitions::first_inadmissible;
 use tertium_quant::mbqi::SolverOracle;
 use tertium_quant::recursive::shrink;
 use tertium_terms::{
-    Budget, EvalError, Evaluator, Interpretation, Model, Op, Problem, Reason, Role, Store, Symbol,
-    TICKS_PER_MILLISECOND, Term,
+    Budget, EvalError, Evaluator, Model, Op, Problem, Reason, Role, Store, Symbol, TICKS_PER_MILLISECOND, Term,
 };
 
 use super::Settings;
@@ -165,16 +164,7 @@ pub(super) fn evaluate(
 
 /// Whether every element that the model mentions is one that quantifiers range over.
 fn stays_within_domains(store: &Store, model: &Model) -> bool {
-    let mut mentioned = Vec::new();
-    for (_, interpretation) in model.interpretations() {
-        match interpretation {
-            Interpretation::Value(term) | Interpretation::Function { body: term, .. } => mentioned.push(*term),
-            Interpretation::Table(table) => {
-                mentioned.extend(table.points().iter().map(|(_, value)| value).chain(&table.default));
-                mentioned.extend(table.patterns().iter().map(|(_, value)| value));
-            }
-        }
-    }
+    let mentioned = model.interpretations().flat_map(|(_, interpretation)| interpretation.results());
     let is_outside =
         |&term: &Term| matches!(store.op(term), Op::Element(sort, index) if index >= model.domain_size(sort));
     !store.subterms(mentioned).iter().any(is_outside)

@@ -105,8 +105,21 @@ impl Store {
             if self.constructors(sort).is_empty() || (is_checkable && self.smallest_value(sort).is_none()) {
                 return Err(SortError::EmptyDatatype(name.to_string()));
             }
+            if self.occurs_negatively(sort) {
+                return Err(SortError::NegativeDatatype(name.to_string()));
+            }
         }
         Ok(())
+    }
+
+    /// Whether a value of `sort` can hold a map from something that can hold a value of `sort`.
+    fn occurs_negatively(&self, sort: Sort) -> bool {
+        let domains = self.reachable_sorts([sort]).into_iter().flat_map(|part| match self.sort_kind(part) {
+            SortKind::Function(params, _) => params.to_vec(),
+            SortKind::Array(index, _) => vec![*index],
+            _ => Vec::new(),
+        });
+        self.reachable_sorts(domains).contains(&sort)
     }
 
     /// Whether `sort` applies the members of a group only to variables and ground sorts.

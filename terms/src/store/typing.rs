@@ -33,6 +33,9 @@ pub enum SortError {
     /// A datatype has no value.
     #[error("datatype {0} is not well founded: it has no value")]
     EmptyDatatype(String),
+    /// A datatype would be larger than itself.
+    #[error("datatype {0} occurs in the argument of a function or the index of an array that it holds")]
+    NegativeDatatype(String),
 }
 
 /// The arguments of a term under construction.

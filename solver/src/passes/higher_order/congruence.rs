@@ -9,6 +9,7 @@ use super::reduce::Reducer;
 use super::sorts::{Holders, fresh_vars, has_function_sorts};
 use super::specialise::with_captures;
 use crate::core::Encoding;
+use crate::passes::marked_terms;
 
 /// The lemmas are quadratic in number, so a symbol with more applications is left to the next pass.
 const MAX_APPLICATIONS: usize = 32;
@@ -54,6 +55,7 @@ pub(in crate::passes) fn encode(
 
 fn splittable_symbols(store: &Store, problem: &Problem) -> Map<Symbol, Cases> {
     let (mut holders, terms) = (Holders::default(), store.subterms(problem.roots()));
+    let partial = marked_terms(store, problem, |term| store.guarded(term).is_some());
     let mut split = Map::default();
     for symbol in problem.free_symbols(store) {
         let info = store.symbol(symbol);
@@ -63,10 +65,7 @@ fn splittable_symbols(store: &Store, problem: &Problem) -> Map<Symbol, Cases> {
         }
         let applications: Terms = terms.iter().copied().filter(|&term| store.op(term) == Op::Apply(symbol)).collect();
         // A guard in a lemma would have to hold even where the application is not reached.
-        let is_fixed = |function: Term| {
-            store.free_vars(function).is_empty()
-                && store.subterms([function]).iter().all(|&part| store.guarded(part).is_none())
-        };
+        let is_fixed = |function: Term| store.free_vars(function).is_empty() && !partial.contains(&function);
         let has_fixed_functions = |&term: &Term| positions.iter().all(|&position| is_fixed(store.arg(term, position)));
         if applications.len() <= MAX_APPLICATIONS && applications.iter().all(has_fixed_functions) {
             split.insert(symbol, Cases { positions, cases: Vec::new() });

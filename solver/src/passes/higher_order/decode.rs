@@ -1,8 +1,8 @@
 //! Turns the closures in a model of a defunctionalised problem back into lambdas.
 
 use tertium_terms::{
-    Budget, Evaluator, Interpretation, Map, Model, Op, Reason, Rewriter, Set, Sort, SortKind, Store, Symbol, Table,
-    Term, Terms, deep,
+    Budget, Definition, Evaluator, Interpretation, Map, Model, Op, Reason, Rewriter, Set, Sort, SortKind, Store,
+    Symbol, Table, Term, Terms, deep,
 };
 
 use super::signature::Signature;
@@ -29,6 +29,8 @@ pub(super) struct Decoder {
     /// The encoding of each undefined symbol whose signature changed.
     pub(super) symbols: Map<Symbol, Symbol>,
     pub(super) uses: Vec<Uses>,
+    /// The definitions before the pass, which the code of a closure may call.
+    pub(super) definitions: Vec<Definition>,
 }
 
 impl Uses {
@@ -64,13 +66,16 @@ impl Decoder {
                 heads.push((Op::Select(constructor, index), Op::Select(encoded, index), field.sort));
             }
         }
+        let decoded: Set<Op> = heads.iter().map(|&(head, ..)| head).collect();
         let (cache, running) = Default::default();
         let mut values = Values { store, signature: &self.signature, model, cache, running };
         let meanings = heads.into_iter().map(|(head, encoded, sort)| Ok((head, values.meaning(encoded, sort)?)));
         for (head, meaning) in meanings.collect::<Result<Vec<_>, Reason>>()? {
             model.set(head, meaning);
         }
-        Ok(())
+        // A closure's code may call the very symbol whose value it is in, which defines nothing.
+        self.definitions.iter().for_each(|definition| model.define(definition));
+        if model.recursive_heads(store).iter().any(|head| decoded.contains(head)) { Err(NO_LAMBDA) } else { Ok(()) }
     }
 }
 

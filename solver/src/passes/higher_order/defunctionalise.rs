@@ -8,6 +8,8 @@
 //! - A universal quantifier must range over all functions. An axiom closes the names under
 //!   pointwise update, which gives all functions if the domain is finite. If it cannot be finite,
 //!   `sat` is not preserved.
+//! - A function must not be part of its own result. Nothing ensures that, so `sat` is not preserved
+//!   where the sorts would allow it.
 
 use tertium_terms::{
     Budget, Definition, Map, Op, Problem, Reason, Role, Sort, SortKind, Store, Symbol, Term, Terms, deep,
@@ -50,9 +52,12 @@ pub(in crate::passes) fn encode(
     symbols.retain(|symbol, _| !defined.contains_key(symbol));
     let undefined = symbols.values().copied().chain(functions.iter().map(|sort| signature.spaces[sort].apply_name));
     let uses = undefined.filter_map(|symbol| encoder.make_congruent(symbol).transpose()).collect::<Result<_, _>>()?;
-    let preserves_sat = encoder.name_all_functions(&functions);
+    let is_recursive =
+        |&sort: &Sort| encoder.store.reachable_sorts(encoder.store.component_sorts(sort)).contains(&sort);
+    let may_hold_itself = functions.iter().any(is_recursive);
+    let preserves_sat = encoder.name_all_functions(&functions) && !may_hold_itself;
     let output = encoder.output;
-    let decoder = Decoder { signature, symbols, uses };
+    let decoder = Decoder { signature, symbols, uses, definitions: problem.definitions.clone() };
     let encoding = Encoding { preserves_sat, ..Encoding::exact(output) };
     Ok(Some(encoding.decoded_by(move |store, model, _| decoder.decode(store, model))))
 }
