@@ -3,7 +3,8 @@
 use crate::{Map, Op, Rational, Sort, Store, Term, Terms};
 
 /// `constant + Σ coefficient · term`. The terms are sorted and distinct, no coefficient is zero,
-/// and no term is a literal, a sum, a conversion to Real or a multiple by a literal.
+/// and no term is a literal, a sum, a conversion to Real or a multiple by a literal, unless that
+/// is [too long](Rational::MAX_PRODUCT_WORDS) to multiply out.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Linear {
     /// The terms with their coefficients. In a real combination they may be of sort Int.
@@ -33,11 +34,16 @@ impl Linear {
                 weight += pending.pop().map(|(_, more)| more).unwrap_or_default();
             }
             let literal = |arg: Term| store.number(arg);
+            let is_multiple = |args: &[Term]| {
+                let words: u64 = args.iter().filter_map(|&arg| literal(arg)).map(Rational::words).sum();
+                args.iter().filter(|&&arg| literal(arg).is_none()).count() <= 1
+                    && words + weight.words() <= Rational::MAX_PRODUCT_WORDS
+            };
             match (store.op(term), store.args(term)) {
                 _ if weight.is_zero() => {}
                 (Op::Int(_) | Op::Real(_), _) => result.constant += weight * literal(term).unwrap_or(&Rational::ZERO),
                 (Op::Add | Op::ToReal, args) => pending.extend(args.iter().map(|&arg| (arg, weight.clone()))),
-                (Op::Mul, args) if args.iter().filter(|&&arg| literal(arg).is_none()).count() <= 1 => {
+                (Op::Mul, args) if is_multiple(args) => {
                     let weight = args.iter().filter_map(|&arg| literal(arg)).fold(weight, |all, factor| all * factor);
                     match args.iter().find(|&&arg| literal(arg).is_none()) {
                         Some(&rest) => pending.push((rest, weight)),

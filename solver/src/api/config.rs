@@ -30,6 +30,10 @@ impl Config {
     }
 
     /// Limits the wall time of each check.
+    ///
+    /// A check that time, memory or an interrupt may end runs on a thread of the solver's, so that it
+    /// returns within 100 ms of the limit even in the middle of a long step. The next call that
+    /// needs the solver's terms waits for the end of that step.
     pub fn timeout(mut self, timeout: impl Into<Option<Duration>>) -> Self {
         self.settings.timeout = timeout.into();
         self

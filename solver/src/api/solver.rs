@@ -50,12 +50,13 @@ impl Solver {
         (state.config, state.config_before_script) = (config, None);
     }
 
-    /// A handle with which another thread can stop this solver's checks.
+    /// A handle with which another thread can stop this solver's checks. While one exists, they run
+    /// [on a thread of the solver's](Config::timeout).
     pub fn interrupt_handle(&self) -> Interrupt {
         Interrupt(self.state.borrow().session.interrupt_flag())
     }
 
-    /// Has `callback` called between the slices of each search, on the thread that runs the check.
+    /// Has `callback` called between the slices of each search, on the thread that called the check.
     /// A short check may not call it at all. It replaces any earlier one.
     pub fn on_progress(&mut self, mut callback: impl FnMut(Progress<'_>) + Send + 'static) {
         self.state.get_mut().session.observe(move |progress| callback(Progress(progress)));

@@ -196,7 +196,8 @@ impl Session {
     /// The checked model after `sat`, or a candidate after `unknown` if there is one, with the
     /// store for printing it. The conjecture's variables are its constants with `Role::Skolem`.
     pub fn model(&mut self) -> Option<(&mut Store, &Model)> {
-        Some((&mut self.store, self.latest.as_ref()?.conclusion.model.as_ref()?))
+        let model = self.latest.as_ref()?.conclusion.model.as_ref()?;
+        Some((&mut self.store, model))
     }
 
     /// The value of a term in that model, or `None` without one.

@@ -25,6 +25,8 @@ use super::scheduler::{Conclusion, Observer};
 const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 /// How long a search has to come back with its statistics and candidate model.
 const GRACE: Duration = Duration::from_millis(30);
+/// While one long step reports nothing, the observer hears the last report again this often.
+const REMINDER_INTERVAL: Duration = Duration::from_millis(250);
 /// As much as a main thread has. Deep recursion grows it on demand.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -146,13 +148,22 @@ fn watch(
     observer: &mut Option<Observer>,
 ) -> Result<Box<(Conclusion, Incremental, Budget)>, Reason> {
     let mut reached: Option<(Reason, Instant)> = None;
+    let mut latest: Option<(Progress, Instant)> = None;
+    let mut tell = |progress: Progress| {
+        observer.iter_mut().for_each(|observer| observer(&progress));
+        (progress, Instant::now())
+    };
     loop {
         match reports.recv_timeout(WATCH_INTERVAL) {
             Ok(Report::Finished(outcome)) => return Ok(outcome.unwrap_or_else(|panic| resume_unwind(panic))),
             // Past a limit, a slow observer must not keep the answer waiting.
             Ok(Report::Progress(_)) if reached.is_some() => continue,
-            Ok(Report::Progress(progress)) => observer.iter_mut().for_each(|observer| observer(&progress)),
-            Err(RecvTimeoutError::Timeout) => {}
+            Ok(Report::Progress(progress)) => latest = Some(tell(progress)),
+            Err(RecvTimeoutError::Timeout) => {
+                if let Some((progress, _)) = latest.take_if(|(_, told)| told.elapsed() >= REMINDER_INTERVAL) {
+                    latest = Some(tell(progress));
+                }
+            }
             Err(RecvTimeoutError::Disconnected) => unreachable!("a search reports its end"),
         }
         match reached {
@@ -215,6 +226,6 @@ mod tests {
             },
         );
         assert_eq!((conclusion.verdict, budget.spent()), (Verdict::Unsat, 7));
-        assert_eq!(hearing.try_iter().collect::<Vec<_>>(), [(3, caller)]);
+        assert_eq!(hearing.try_recv(), Ok((3, caller)));
     }
 }

@@ -17,18 +17,28 @@ impl Store {
         if let Some(value) = self.value_from(sort, &known) {
             return Some(value);
         }
-        let mut open = self.reachable_sorts([sort]);
+        let sorts = self.reachable_sorts([sort]);
+        let mut holders: Map<Sort, Vec<usize>> = Map::default();
+        for (position, &holder) in sorts.iter().enumerate() {
+            self.component_sorts(holder).into_iter().for_each(|part| holders.entry(part).or_default().push(position));
+        }
+        // The positions of the sorts that gained a part in the last round.
+        let mut woken: Vec<usize> = (0..sorts.len()).collect();
         while !known.contains_key(&sort) {
             let mut found: Vec<(Sort, Term)> =
-                open.iter().filter_map(|&next| Some((next, self.value_from(next, &known)?))).collect();
+                woken.iter().filter_map(|&at| Some((sorts[at], self.value_from(sorts[at], &known)?))).collect();
             if found.is_empty() {
+                let open: Vec<Sort> = sorts.iter().copied().filter(|next| !known.contains_key(next)).collect();
                 found = self.cyclic_values(&open, &known);
             }
             if found.is_empty() {
                 return None;
             }
+            woken = found.iter().filter_map(|(part, _)| holders.get(part)).flatten().copied().collect();
             known.extend(found);
-            open.retain(|next| !known.contains_key(next));
+            woken.retain(|&at| !known.contains_key(&sorts[at]));
+            woken.sort_unstable();
+            woken.dedup();
         }
         known.get(&sort).copied()
     }

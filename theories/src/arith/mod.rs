@@ -196,7 +196,8 @@ impl TheorySolver for Arith {
     }
 
     fn incompleteness(&self) -> Option<&'static str> {
-        self.has_wrong_product.then_some("nonlinear arithmetic")
+        let too_long = self.nonlinear.has_dropped_product.then_some("very long numbers");
+        too_long.or(self.has_wrong_product.then_some("nonlinear arithmetic"))
     }
 
     fn report(&self, statistics: &mut Statistics) {

@@ -82,7 +82,7 @@ impl<'a> Reporter<'a> {
         let output = &self.arguments.output;
         // A Nunchaku file has no command that asks for its model.
         let wants_model = output.model || self.language == Language::Nunchaku;
-        let model = solver.model().ok().filter(|_| wants_model && output.format == Format::Text);
+        let model = (wants_model && output.format == Format::Text).then(|| solver.model().ok()).flatten();
         match (answer, model) {
             (Answer::Sat, Some(model)) => self.print(model.to_string())?,
             (Answer::Unknown(reason), candidate) if !output.quiet => {

@@ -56,6 +56,8 @@ pub struct Nonlinear {
     /// Weighted rounds since the products were last consistent or given up.
     effort: usize,
     has_given_up: bool,
+    /// Whether a product of numbers was too long to compute, and is an unconstrained variable.
+    pub has_dropped_product: bool,
     pub rounds: u64,
 }
 
@@ -71,6 +73,12 @@ impl Nonlinear {
 
     /// The product of two forms. Definitions of new variables are added to `axioms`.
     pub fn multiply(&mut self, simplex: &mut Simplex, left: Form, right: Form, axioms: &mut Vec<Lemma>) -> Form {
+        let words =
+            |form: &Form| form.summands.iter().map(|(_, weight)| weight.words()).fold(form.constant.words(), u64::max);
+        if words(&left) + words(&right) > Rational::MAX_PRODUCT_WORDS {
+            self.has_dropped_product = true;
+            return Form::var(simplex.add_var(is_whole(simplex, &left) && is_whole(simplex, &right)));
+        }
         if left.is_constant() {
             return right.scaled(&left.constant);
         }
@@ -203,9 +211,12 @@ impl Nonlinear {
 
 /// A new variable that equals `form`.
 fn name(simplex: &mut Simplex, form: &Form, axioms: &mut Vec<Lemma>) -> Form {
-    let is_whole = |(var, weight): &(Var, Rational)| simplex.is_integer(*var) && weight.is_integer();
-    let is_integer = form.constant.is_integer() && form.summands.iter().all(is_whole);
-    let name = Form::var(simplex.add_var(is_integer));
+    let name = Form::var(simplex.add_var(is_whole(simplex, form)));
     axioms.push(Lemma::implication([], name.minus(form).equal_to_zero()));
     name
+}
+
+fn is_whole(simplex: &Simplex, form: &Form) -> bool {
+    form.constant.is_integer()
+        && form.summands.iter().all(|(var, weight)| simplex.is_integer(*var) && weight.is_integer())
 }
