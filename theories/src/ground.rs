@@ -16,6 +16,8 @@ use crate::{Context, EGraph, Extension};
 
 /// Fewer dead nodes and variables than this never pay for starting again.
 const MIN_GARBAGE: usize = 200;
+/// A conflict costs more with theories than in pure SAT, so a bad start is left sooner.
+const RESTART_UNIT: u16 = 35;
 
 /// How a [`Ground`] treats sorts and terms.
 #[derive(Clone, Copy, Debug, Default)]
@@ -106,7 +108,7 @@ impl Ground {
     /// A solver with no assertions and the given options.
     pub fn with_options(options: Options) -> Self {
         Self {
-            sat: Sat::new(),
+            sat: Sat::restarting_every(RESTART_UNIT),
             state: Box::new(State::new(options)),
             solvers: Solvers::default(),
             valuation: None,

@@ -63,6 +63,10 @@ pub struct Atoms {
 }
 
 impl Atoms {
+    pub fn count(&self) -> usize {
+        self.atoms.len()
+    }
+
     pub fn of_literal(&self, lit: Lit) -> Option<AtomId> {
         *self.by_literal.get(lit.var())?
     }

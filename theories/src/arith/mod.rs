@@ -22,6 +22,7 @@ mod linearise;
 mod nonlinear;
 mod queue;
 mod sharing;
+mod shortcuts;
 mod simplex;
 
 use tertium_terms::{Linear, Map, Rational, Statistics, Store, Term};
@@ -37,6 +38,7 @@ use lemma::Lemma;
 use linearise::Span;
 use nonlinear::{Nonlinear, Verdict};
 use queue::VarQueue;
+use shortcuts::Shortcuts;
 use simplex::{BoundId, Feasibility, Simplex};
 
 /// The heights of the stacks when a decision level opened.
@@ -65,6 +67,7 @@ pub struct Arith {
     /// The if-then-elses whose branches differ only by numbers.
     spans: Map<Term, Span>,
     shared: Vec<(Term, Form)>,
+    shortcuts: Shortcuts,
     integers: Integers,
     nonlinear: Nonlinear,
     has_wrong_product: bool,
@@ -84,7 +87,11 @@ impl Arith {
     fn make_feasible(&mut self, cx: &mut Context) -> Step {
         match self.simplex.check(cx.budget)? {
             Feasibility::Feasible => Ok(()),
-            Feasibility::Infeasible(bounds) => Err(self.conflict(cx, &bounds)),
+            Feasibility::Infeasible(bounds) => {
+                self.conflicts += 1;
+                let causes = self.shortened(cx, &bounds).unwrap_or_else(|| self.antecedents(&bounds));
+                Err(cx.conflict(&causes))
+            }
         }
     }
 
@@ -205,6 +212,7 @@ impl TheorySolver for Arith {
             ("arith.variables", self.simplex.var_count() as u64),
             ("arith.pivots", self.simplex.pivots),
             ("arith.conflicts", self.conflicts),
+            ("arith.shortcuts", self.shortcuts.count as u64),
             ("arith.integer-rounds", self.integers.rounds),
             ("arith.nonlinear-rounds", self.nonlinear.rounds),
         ];

@@ -65,9 +65,13 @@ pub(super) struct Core {
 }
 
 impl Core {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(restart_unit: u16) -> Self {
         let stop = Arc::new(AtomicBool::new(false));
-        let options = SolverOpts { min_learnts_lim: MIN_LEARNT_LIMIT, ..SolverOpts::default() };
+        let options = SolverOpts {
+            min_learnts_lim: MIN_LEARNT_LIMIT,
+            restart_first: restart_unit.into(),
+            ..SolverOpts::default()
+        };
         let solver = batsat::Solver::new(options, StopFlag(stop.clone()));
         Self { solver, stop, imported: 0, level_starts: Vec::new(), buffer: Vec::new() }
     }

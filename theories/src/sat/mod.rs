@@ -16,6 +16,8 @@ use tertium_terms::{Budget, Statistics};
 pub use lit::Lit;
 pub use search::Search;
 
+const DEFAULT_RESTART_UNIT: u16 = 100;
+
 /// Reasoning that runs inside the SAT search.
 pub trait Theory {
     /// A decision level opens. Every literal assigned so far has been offered to `propagate`.
@@ -64,6 +66,7 @@ pub struct Sat {
     /// Made by the first solve, since it reserves megabytes.
     core: Option<Box<bridge::Core>>,
     failed: Vec<Lit>,
+    restart_unit: u16,
 }
 
 impl Default for Sat {
@@ -75,7 +78,12 @@ impl Default for Sat {
 impl Sat {
     /// A solver with no clauses, and no variable but that of [`Lit::TRUE`].
     pub fn new() -> Self {
-        Self { search: Search::new(), core: None, failed: Vec::new() }
+        Self::restarting_every(DEFAULT_RESTART_UNIT)
+    }
+
+    /// A solver whose restarts come after this many conflicts, times the terms of Luby's sequence.
+    pub fn restarting_every(restart_unit: u16) -> Self {
+        Self { search: Search::new(), core: None, failed: Vec::new(), restart_unit }
     }
 
     /// Looks for a model of the clauses in which the assumptions hold.
@@ -87,7 +95,7 @@ impl Sat {
     pub fn solve_with(&mut self, theory: &mut dyn Theory, assumptions: &[Lit], budget: &mut Budget) -> SatAnswer {
         self.forget_model();
         theory.backtrack(0);
-        let core = self.core.get_or_insert_with(|| Box::new(bridge::Core::new()));
+        let core = self.core.get_or_insert_with(|| Box::new(bridge::Core::new(self.restart_unit)));
         let answer = core.solve(&mut self.search, theory, assumptions, budget);
         self.failed.clear();
         if answer == SatAnswer::Unsat && !self.search.is_unsat {
