@@ -10,6 +10,7 @@
 
 mod discovery;
 mod expr;
+mod oracle;
 mod proof;
 mod prover;
 mod search;
@@ -25,6 +26,8 @@ use self::search::{Progress, Search};
 use self::translate::{Assembler, import, with_recursive_equations_defined};
 use crate::definitions::terminating;
 use crate::{Engine, Options, Outcome};
+pub use oracle::InductiveOracle;
+pub(crate) use oracle::{PROOF_TICKS, prover_of};
 
 /// The most work on showing that definitions terminate.
 const TERMINATION_TICKS: u64 = 10 * TICKS_PER_MILLISECOND;

@@ -3,12 +3,14 @@
 //! Narrowing solves the other assertions and the instances so far. Then, with the free symbols fixed
 //! as that model has them, it looks for values that falsify a universal assertion; they give the
 //! next instance. Instances follow from the assertions, so `unsat` is final. A model is returned
-//! only when narrowing has shown that no universal assertion has a counterexample in it.
+//! only when each universal assertion has no counterexample in it: narrowing has shown that, or the
+//! assertion is a lemma that induction proves from the definitions.
 
 use tertium_terms::{
     Budget, Definition, Evaluator, Model, Op, Problem, Reason, Statistics, Store, TICKS_PER_MILLISECOND, Term, Terms,
 };
 
+use crate::induction::{Induction, PROOF_TICKS, prover_of};
 use crate::narrowing::{Narrowing, Strategy};
 use crate::{Engine, Options, Outcome};
 
@@ -16,6 +18,8 @@ use crate::{Engine, Options, Outcome};
 const TOTAL_TICKS: u64 = 300 * TICKS_PER_MILLISECOND;
 /// How long one search for a counterexample runs before the next has its turn.
 const TURN_TICKS: u64 = TICKS_PER_MILLISECOND / 2;
+/// How long a search for a proof runs after each such turn.
+const PROOF_TURN_TICKS: u64 = 2 * TURN_TICKS;
 /// Each universal assertion has a SAT solver of its own, which takes memory.
 const MAX_UNIVERSALS: usize = 16;
 
@@ -41,6 +45,20 @@ struct Refuter {
     universal: Term,
     witnesses: Terms,
     search: Narrowing,
+    /// A search for a proof, while it may yet end in time for the model check to repeat it.
+    prover: Option<Box<Induction>>,
+    proof_ticks: u64,
+}
+
+impl Refuter {
+    fn proves(&mut self, store: &mut Store, budget: &mut Budget) -> bool {
+        let Some(prover) = &mut self.prover else { return false };
+        let start = budget.spent();
+        let outcome = budget.slice(PROOF_TURN_TICKS, |budget| prover.resume(store, budget));
+        self.proof_ticks += budget.spent() - start;
+        self.prover.take_if(|_| !matches!(outcome, Outcome::OutOfBudget) || self.proof_ticks > PROOF_TICKS);
+        matches!(outcome, Outcome::Unsat)
+    }
 }
 
 impl Refinement {
@@ -85,7 +103,14 @@ impl Refinement {
             let witnesses: Terms = vars.iter().map(|&var| store.fresh_constant("witness", store.sort(var))).collect();
             let holds = instance(store, universal, &witnesses);
             let problem = Problem { assertions: vec![store.not(holds)], definitions: fixed.definitions.clone() };
-            Refuter { universal, witnesses, search: Narrowing::new(problem, Strategy::Size, &self.options) }
+            let prover = prover_of(store, universal, self.problem.definitions.clone()).map(Box::new);
+            Refuter {
+                universal,
+                witnesses,
+                search: Narrowing::new(problem, Strategy::Size, &self.options),
+                prover,
+                proof_ticks: 0,
+            }
         };
         self.universals.iter().map(refuter).collect()
     }
@@ -106,6 +131,9 @@ impl Refinement {
             Phase::Refute(model, refuters) => {
                 let Some(mut refuter) = refuters.pop() else { return Some(Outcome::Sat(Model::clone(model))) };
                 match budget.slice(TURN_TICKS, |budget| refuter.search.resume(store, budget)) {
+                    Outcome::OutOfBudget if refuter.proves(store, budget) => {
+                        self.universals.retain(|&universal| universal != refuter.universal);
+                    }
                     Outcome::OutOfBudget => refuters.insert(0, refuter),
                     Outcome::Unsat => {}
                     Outcome::Sat(counterexample) => return self.learn(store, &refuter, &counterexample),

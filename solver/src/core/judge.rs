@@ -6,7 +6,7 @@
 //! as axioms in the engine's own interpretation.
 
 use tertium_quant::definitions::first_inadmissible;
-use tertium_quant::mbqi::SolverOracle;
+use tertium_quant::induction::InductiveOracle;
 use tertium_quant::recursive::shrink;
 use tertium_terms::{
     Budget, EvalError, Evaluator, Model, Op, Problem, Reason, Role, Store, Symbol, TICKS_PER_MILLISECOND, Term,
@@ -140,7 +140,7 @@ pub(super) fn evaluate(
     if !stays_within_domains(store, model) {
         return Some(false);
     }
-    let mut oracle = SolverOracle;
+    let mut oracle = InductiveOracle;
     let mut evaluator = if with_oracle { Evaluator::with_oracle(model, &mut oracle) } else { Evaluator::new(model) };
     budget.overdraw(CHECK_TICKS, |budget| {
         let mut all = Some(true);
