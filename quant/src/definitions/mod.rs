@@ -12,10 +12,10 @@ mod termination;
 #[cfg(test)]
 mod tests;
 
-use tertium_terms::{Budget, Problem, Rewriter, Set, Store, Symbol, TICKS_PER_MILLISECOND, Term, Terms};
+use tertium_terms::{Budget, Definition, Problem, Rewriter, Set, Store, Symbol, TICKS_PER_MILLISECOND, Term, Terms};
 use tertium_theories::{Answer, Ground};
 
-use calls::{Position, calls_within};
+use calls::{Call, Position, calls_within};
 pub use recover::{Recovered, recover};
 use termination::Termination;
 
@@ -36,6 +36,28 @@ pub fn terminating(store: &mut Store, problem: &Problem, budget: &mut Budget) ->
         }
     }
     shown
+}
+
+/// A call of a function to itself. Where `path` holds, `args` come before the parameters in a
+/// well-founded order, which is the same for all calls of that function.
+pub(crate) struct Descent<'a> {
+    pub definition: &'a Definition,
+    pub path: Vec<Term>,
+    pub args: Terms,
+}
+
+/// The calls that the [terminating] functions of a monomorphic problem make to themselves.
+pub(crate) fn descents<'a>(store: &mut Store, problem: &'a Problem, budget: &mut Budget) -> Vec<Descent<'a>> {
+    let mut termination = Termination::default();
+    let mut found = Vec::new();
+    for group in problem.groups(store) {
+        let members: Vec<_> = group.members.iter().map(|&member| &problem.definitions[member]).collect();
+        let calls = termination.descending_calls(store, &members, budget).unwrap_or_default();
+        for Call { caller, path, args, .. } in calls.into_iter().filter(|call| call.caller == call.callee) {
+            found.push(Descent { definition: members[caller], path, args });
+        }
+    }
+    found
 }
 
 /// A function that is neither trusted nor shown admissible, if there is one.

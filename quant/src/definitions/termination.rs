@@ -33,7 +33,17 @@ pub(super) struct Termination {
 impl Termination {
     /// Whether the group is shown to terminate.
     pub fn holds(&mut self, store: &mut Store, members: &[&Definition], budget: &mut Budget) -> bool {
-        let Some(calls) = calls_within(store, members) else { return false };
+        self.descending_calls(store, members, budget).is_some()
+    }
+
+    /// The calls within the group, if no endless chain can be made of them.
+    pub fn descending_calls(
+        &mut self,
+        store: &mut Store,
+        members: &[&Definition],
+        budget: &mut Budget,
+    ) -> Option<Vec<Call>> {
+        let calls = calls_within(store, members)?;
         let mut measures: Vec<Vec<Measure>> = members
             .iter()
             .map(|definition| sized_arguments(store, definition).into_iter().map(Measure::Size).collect())
@@ -47,7 +57,7 @@ impl Termination {
         if let (true, [definition]) = (holds, members) {
             self.bound_result(store, definition);
         }
-        holds
+        holds.then_some(calls)
     }
 
     /// Records arguments that the result is never larger than, by induction on the recursion.

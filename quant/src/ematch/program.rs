@@ -5,10 +5,10 @@
 
 use std::collections::VecDeque;
 
-use tertium_terms::{Linear, Op, Rational, Store, Term};
+use tertium_terms::{Linear, Op, Rational, Set, Store, Term};
 
 use super::body::Body;
-use super::index::{Head, Index};
+use super::index::{Head, Index, TRACKED_DEPTH};
 use super::normal::Clause;
 use super::shape::{HeadKind, Shapes, VarSet, head_kind};
 
@@ -90,8 +90,13 @@ impl Program {
     }
 }
 
+/// Counts no further than the index can tell depths apart: a ground subterm may be of any size.
 fn depth(store: &Store, pattern: Term) -> usize {
-    store.args(pattern).iter().map(|&arg| depth(store, arg) + 1).max().unwrap_or(0)
+    let below = |level: &Set<Term>| {
+        let args: Set<Term> = level.iter().flat_map(|&term| store.args(term)).copied().collect();
+        (!args.is_empty()).then_some(args)
+    };
+    std::iter::successors(Some(Set::from_iter([pattern])), below).skip(1).take(TRACKED_DEPTH + 1).count()
 }
 
 struct Compiler<'a> {

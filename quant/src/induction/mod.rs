@@ -18,19 +18,15 @@ mod search;
 mod tests;
 mod translate;
 
-use tertium_terms::{Budget, Problem, Reason, Statistics, Store, TICKS_PER_MILLISECOND, Term};
+use tertium_terms::{Budget, Problem, Reason, Statistics, Store, Term};
 
-use self::expr::{Bank, Callee};
+use self::expr::Bank;
 pub use self::proof::{Case, Hypothesis, Instance, Origin, Proof, Scheme, Statement};
 use self::search::{Progress, Search};
 use self::translate::{Assembler, import, with_recursive_equations_defined};
-use crate::definitions::terminating;
 use crate::{Engine, Options, Outcome};
 pub use oracle::InductiveOracle;
 pub(crate) use oracle::{PROOF_TICKS, prover_of};
-
-/// The most work on showing that definitions terminate.
-const TERMINATION_TICKS: u64 = 10 * TICKS_PER_MILLISECOND;
 
 /// The engine that proves the goal of a problem by induction.
 pub struct Induction {
@@ -41,6 +37,7 @@ pub struct Induction {
     search: Option<Box<Search>>,
     proof: Option<Proof>,
     rejected_proofs: u64,
+    unchecked_cases: u64,
 }
 
 impl Induction {
@@ -48,26 +45,29 @@ impl Induction {
     pub fn new(problem: Problem, options: &Options) -> Self {
         let (seed, enumerates, earlier_lemmas) =
             (options.seed, !options.goal_directed_lemmas_only, options.lemmas.clone());
-        Self { problem, seed, enumerates, earlier_lemmas, search: None, proof: None, rejected_proofs: 0 }
+        Self {
+            problem,
+            seed,
+            enumerates,
+            earlier_lemmas,
+            search: None,
+            proof: None,
+            rejected_proofs: 0,
+            unchecked_cases: 0,
+        }
+    }
+
+    /// Whether it has found a proof, and the ground solver has confirmed every case of it.
+    pub(crate) fn is_confirmed(&self) -> bool {
+        self.proof.is_some() && self.unchecked_cases == 0
     }
 
     fn start(&self, store: &mut Store, budget: &mut Budget) -> Result<Search, Reason> {
         let problem = with_recursive_equations_defined(store, &self.problem);
         let mut bank = Bank::new();
         bank.watch(budget.limits());
-        let theory = import(store, &mut bank, &problem, &self.earlier_lemmas)
+        let theory = import(store, &mut bank, &problem, &self.earlier_lemmas, budget)
             .ok_or(Reason::Incomplete("a goal of this size"))?;
-        if bank.signature.functions().any(|function| !bank.signature[function].is_primitive) {
-            let mut shown = budget.overdraw(TERMINATION_TICKS, |budget| terminating(store, &problem, budget));
-            // Naming a quantifier moves the calls in it out from under their guards.
-            for definition in problem.definitions.iter().filter(|definition| store.has_quantifier(definition.body)) {
-                shown.remove(&definition.symbol);
-            }
-            for function in bank.signature.functions() {
-                let info = &mut bank.signature[function];
-                info.terminates = matches!(info.callee, Callee::Symbol(symbol) if shown.contains(&symbol));
-            }
-        }
         let search = Search::new(bank, theory, self.seed, self.enumerates)
             .ok_or(Reason::Incomplete("a conjecture that fails a test"))?;
         budget.charge(search.bank.work());
@@ -99,6 +99,7 @@ impl Engine for Induction {
                     bank.start_task(u64::MAX);
                     return match (Assembler { store, bank, budget, theory, library, lemmas }).assemble(goal) {
                         Ok(proof) => {
+                            self.unchecked_cases = proof.unchecked_cases;
                             self.proof = Some(proof);
                             Outcome::Unsat
                         }
@@ -120,6 +121,9 @@ impl Engine for Induction {
     fn report(&self, statistics: &mut Statistics) {
         if let Some(search) = &self.search {
             search.report(statistics);
+        }
+        if self.unchecked_cases > 0 {
+            statistics.add("induction.unchecked_cases", self.unchecked_cases);
         }
         if self.rejected_proofs > 0 {
             statistics.add("induction.rejected_proofs", self.rejected_proofs);

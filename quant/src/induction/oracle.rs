@@ -2,6 +2,7 @@
 //!
 //! A formula that follows from the definitions holds in every model that runs them, whatever that
 //! model says of the other symbols. As for any `sat`, the definitions must also be admissible.
+//! The engines use the same prover, so a proof counts only if the ground solver confirms every case.
 
 use tertium_terms::{
     Budget, Definition, Interpretation, Model, Op, Problem, QuantifierOracle, Rewriter, Role, Store,
@@ -10,7 +11,7 @@ use tertium_terms::{
 
 use super::Induction;
 use crate::mbqi::SolverOracle;
-use crate::{Engine, Options, Outcome, Skolemiser};
+use crate::{Engine, Options, Skolemiser};
 
 /// The most work for one formula.
 pub(crate) const PROOF_TICKS: u64 = 100 * TICKS_PER_MILLISECOND;
@@ -30,7 +31,8 @@ impl QuantifierOracle for InductiveOracle {
             if glance.is_some() {
                 return glance;
             }
-            if let Outcome::Unsat = budget.slice(PROOF_TICKS, |budget| prover.resume(store, budget)) {
+            budget.slice(PROOF_TICKS, |budget| prover.resume(store, budget));
+            if prover.is_confirmed() {
                 return Some(is_universal);
             }
         }

@@ -15,6 +15,8 @@ pub struct Proof {
     pub denial: Term,
     /// The instance of the goal, the last lemma, that contradicts them.
     pub conclusion: Instance,
+    /// How many cases the ground solver could not decide. They stand on the prover's derivation.
+    pub unchecked_cases: u64,
 }
 
 /// A quantifier-free formula that holds for all values of its variables.

@@ -56,8 +56,9 @@ impl Refuter {
         let start = budget.spent();
         let outcome = budget.slice(PROOF_TURN_TICKS, |budget| prover.resume(store, budget));
         self.proof_ticks += budget.spent() - start;
+        let is_proved = prover.is_confirmed();
         self.prover.take_if(|_| !matches!(outcome, Outcome::OutOfBudget) || self.proof_ticks > PROOF_TICKS);
-        matches!(outcome, Outcome::Unsat)
+        is_proved
     }
 }
 

@@ -89,7 +89,9 @@ impl Incremental {
         let mut conclusion = match objection_to(truth, NAME) {
             None => Conclusion::answer(Verdict::Sat, NAME),
             Some(objection) => {
-                Conclusion::unknown(budget.stop_reason().cloned().or(incompleteness).unwrap_or(objection))
+                // A limit may have cut the model short before the budget has seen it.
+                let stop = budget.stop_reason().cloned().or_else(|| budget.limits().reached());
+                Conclusion::unknown(stop.or(incompleteness).unwrap_or(objection))
             }
         };
         let is_refuted = matches!(conclusion.verdict, Verdict::Unknown(Reason::ModelRefuted(_)));

@@ -36,6 +36,8 @@ pub(super) struct Parser<'p, 'a> {
     dialect: Dialect,
     scope: Map<&'a str, Typed>,
     free_vars: Terms,
+    /// The terms that only their place made formulas, with where they start.
+    presumed_formulas: Map<Term, Span>,
 }
 
 impl<'p, 'a> Parser<'p, 'a> {
@@ -45,7 +47,15 @@ impl<'p, 'a> Parser<'p, 'a> {
         signature: &'p mut Signature,
         dialect: Dialect,
     ) -> Self {
-        Self { lexer, store, signature, dialect, scope: Map::default(), free_vars: Terms::new() }
+        Self {
+            lexer,
+            store,
+            signature,
+            dialect,
+            scope: Map::default(),
+            free_vars: Terms::new(),
+            presumed_formulas: Map::default(),
+        }
     }
 
     /// Reads a formula and closes it.
@@ -159,6 +169,10 @@ impl<'p, 'a> Parser<'p, 'a> {
         if !self.is_at_equation() {
             return Ok(left);
         }
+        if let Some(&span) = self.presumed_formulas.get(&left.0.term).filter(|span| span.start >= left.1.start) {
+            let message = "declare this symbol: inside parentheses or $ite before `=`, its type cannot be told";
+            return Err(self.lexer.error(ErrorKind::Unsupported, span, message));
+        }
         let is_equal = self.lexer.is_at("=");
         self.lexer.advance()?;
         let right = self.primary(Place::Term)?;
@@ -208,6 +222,7 @@ impl<'p, 'a> Parser<'p, 'a> {
             let (name, _) = self.lexer.take(Token::Variable, "a variable")?;
             let is_typed = self.dialect == Dialect::Tff && self.lexer.eat(":")?;
             let ty = if is_typed { self.atomic_type()? } else { self.signature.individual_type() };
+            self.signature.quantify_over(ty);
             let term = self.store.fresh_var(name, ty.sort());
             vars.push(term);
             shadowed.push((name, self.scope.insert(name, Typed { term, ty })));
@@ -264,7 +279,8 @@ impl<'p, 'a> Parser<'p, 'a> {
     fn application(&mut self, place: Place) -> Result<Typed> {
         let (token, span) = (self.lexer.text(), self.lexer.advance()?);
         let (name, args) = (unquote(token), self.arguments(|_| Place::Term)?);
-        if self.signature.function(&name, args.len()).is_none() {
+        let is_new = self.signature.function(&name, args.len()).is_none();
+        if is_new {
             if let Some(other) = self.signature.overloads(&name).next().filter(|_| self.dialect == Dialect::Tff) {
                 return Err(self.wrong_arity(token, span, other.params.len(), args.len()));
             }
@@ -275,7 +291,9 @@ impl<'p, 'a> Parser<'p, 'a> {
         let function = self.signature.function(&name, args.len()).expect("it has just been declared");
         let args: Terms =
             args.iter().zip(&function.params).map(|(&arg, &ty)| self.of_type(arg, ty)).collect::<Result<_>>()?;
-        Ok(Typed { term: self.store.apply(function.symbol, &args), ty: function.result })
+        let term = self.store.apply(function.symbol, &args);
+        self.presumed_formulas.extend((is_new && function.result == Type::Boolean).then_some((term, span)));
+        Ok(Typed { term, ty: function.result })
     }
 
     fn defined(&mut self, place: Place) -> Result<Typed> {
@@ -299,10 +317,13 @@ impl<'p, 'a> Parser<'p, 'a> {
         }
         match (name, &args[..]) {
             (_, []) => Ok(Typed::formula(Term::from_bool(name == "$true"))),
-            ("$ite", &[condition, (then, _), otherwise]) => {
+            ("$ite", &[condition, (then, start), otherwise]) => {
+                let presumed = self.presumed_formulas.get(&then.term).filter(|span| span.start >= start.start).copied();
                 let (condition, otherwise) =
                     (self.of_type(condition, Type::Boolean)?, self.of_type(otherwise, then.ty)?);
-                Ok(Typed { term: self.store.ite(condition, then.term, otherwise), ty: then.ty })
+                let term = self.store.ite(condition, then.term, otherwise);
+                self.presumed_formulas.extend(presumed.map(|span| (term, span)));
+                Ok(Typed { term, ty: then.ty })
             }
             ("$distinct", [(first, _), ..]) => {
                 let terms: Terms = args.iter().map(|&arg| self.of_type(arg, first.ty)).collect::<Result<_>>()?;

@@ -138,6 +138,10 @@ impl Reader<'_> {
                 return Err(lexer.error(ErrorKind::Syntax, role_span, format!("{role} is not a role of this formula")));
             }
         }
+        if self.signature.tells_rationals_from_reals() {
+            let message = "variables of $rat or $real are not supported beside variables or symbols of the other type";
+            return Err(lexer.error(ErrorKind::Unsupported, role_span, message));
+        }
         if lexer.eat(",")? { lexer.skip_to_close() } else { Ok(()) }
     }
 

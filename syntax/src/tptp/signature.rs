@@ -1,11 +1,11 @@
 //! The types and symbols of a TPTP problem.
 
-use tertium_terms::{Map, Role, Sort, Store, Symbol, Term};
+use tertium_terms::{Map, Role, Set, Sort, Store, Symbol, Term};
 
 use super::lexer::quote;
 
 /// An atomic type. `$rat` and `$real` share the sort Real and differ in what may be done with them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Type {
     Boolean,
     Integer,
@@ -60,6 +60,9 @@ pub struct Signature {
     pub(super) objects: Vec<Term>,
     /// Whether any formula is in a typed language.
     pub(super) is_typed: bool,
+    /// The types of the variables, and those of anything else whose value is open.
+    quantified: Set<Type>,
+    open: Set<Type>,
     type_by_name: Map<String, Sort>,
     functions_by_name: Map<String, Vec<usize>>,
     object_by_token: Map<String, Term>,
@@ -74,6 +77,8 @@ impl Signature {
             functions: Vec::new(),
             objects: Vec::new(),
             is_typed: false,
+            quantified: Set::default(),
+            open: Set::default(),
             type_by_name: Map::default(),
             functions_by_name: Map::default(),
             object_by_token: Map::default(),
@@ -85,6 +90,17 @@ impl Signature {
     pub fn is_finite(&self) -> bool {
         let mut types = self.functions.iter().flat_map(|function| function.params.iter().chain([&function.result]));
         types.all(|ty| !ty.sort().is_numeric())
+    }
+
+    pub(super) fn quantify_over(&mut self, ty: Type) {
+        self.quantified.insert(ty);
+        self.open.insert(ty);
+    }
+
+    /// Whether the answer could depend on there being reals that are not rational.
+    pub(super) fn tells_rationals_from_reals(&self) -> bool {
+        let pairs = [(Type::Rational, Type::Real), (Type::Real, Type::Rational)];
+        pairs.iter().any(|(one, other)| self.quantified.contains(one) && self.open.contains(other))
     }
 
     pub(super) fn individual_type(&self) -> Type {
@@ -117,6 +133,7 @@ impl Signature {
         let sorts: Vec<Sort> = params.iter().map(|param| param.sort()).collect();
         let symbol = store.declare(name, &sorts, result.sort(), Role::User);
         self.functions_by_name.entry(name.to_owned()).or_default().push(self.functions.len());
+        self.open.insert(result);
         self.functions.push(Function { symbol, params, result });
     }
 
@@ -139,6 +156,7 @@ impl Signature {
     /// The value of the division `operator` at `dividend` and zero, which TPTP leaves open.
     pub(super) fn division_by_zero(&mut self, store: &mut Store, operator: &str, dividend: Typed) -> Term {
         let sort = dividend.ty.sort();
+        self.open.insert(dividend.ty);
         let name = format!("{operator} of {:?} by zero", dividend.ty);
         let symbol = *self
             .unspecified

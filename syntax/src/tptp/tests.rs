@@ -75,6 +75,22 @@ fn errors_name_their_place_and_cause() {
         ("tff(a, type, c: t).", "1:17: unknown type t"),
         ("tff(a, type, c: $i). tff(b, type, c: $int).", "1:35: c has another type"),
         ("tff(a, type, c: !> [T: $tType] : T).", "1:17: polymorphic types (TFF1) are not supported"),
+        (
+            "tff(a, axiom, $ite(p, a, b) = a).",
+            "1:23: declare this symbol: inside parentheses or $ite before `=`, its type cannot be told",
+        ),
+        (
+            "tff(a, axiom, (a) = a).",
+            "1:16: declare this symbol: inside parentheses or $ite before `=`, its type cannot be told",
+        ),
+        (
+            "tff(a, axiom, ! [Y: $real] : ? [X: $rat] : $to_real(X) = Y).",
+            "1:8: variables of $rat or $real are not supported beside variables or symbols of the other type",
+        ),
+        (
+            "tff(a, type, f: $real > $rat). tff(b, axiom, ! [X: $real] : f(X) = 1/2).",
+            "1:39: variables of $rat or $real are not supported beside variables or symbols of the other type",
+        ),
         ("thf(a, axiom, p).", "1:1: thf is not supported: the languages read are cnf, fof and tff"),
         ("include('nowhere.ax').", "1:9: cannot find 'nowhere.ax' beside the file, and $TPTP is not set"),
     ];

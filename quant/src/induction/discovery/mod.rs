@@ -100,7 +100,7 @@ impl Discovery {
         let own = snapshot.facts.iter().filter(|fact| fact.1 <= Role::Split).map(|fact| fact.0);
         let formulas: Exprs = own.chain(conclusions.iter().copied()).collect();
         let patterns = synthesis::patterns(rewriter.bank, &formulas);
-        if rewriter.bank.has_overflowed() {
+        if rewriter.bank.is_void() {
             return Default::default();
         }
         (generalise::generalise(rewriter.bank, &mut self.tester, snapshot, &conclusions), patterns)

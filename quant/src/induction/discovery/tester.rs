@@ -127,7 +127,7 @@ impl Tester {
             return [Value::integer(number); BLOCK_ROWS];
         }
         // After an overflow an expression may be ill sorted.
-        if bank.has_overflowed() {
+        if bank.is_void() {
             return [Value::UNKNOWN; BLOCK_ROWS];
         }
         if let Some(&values) = self.blocks.get(&(expr, block as u8)) {

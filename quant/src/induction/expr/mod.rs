@@ -98,7 +98,7 @@ pub struct Bank {
     interned: HashTable<Expr>,
     work: u64,
     deadline: u64,
-    overflowed: bool,
+    is_void: bool,
     /// Follows `work`, to end a task when the clock, an interrupt or the memory limit says so.
     outside: Budget,
 }
@@ -112,7 +112,7 @@ impl Bank {
             interned: HashTable::new(),
             work: 0,
             deadline: u64::MAX,
-            overflowed: false,
+            is_void: false,
             outside: Budget::unlimited(),
         };
         for head in [Head::Bool(false), Head::Bool(true), Head::Number(0)] {
@@ -123,7 +123,7 @@ impl Bank {
 
     /// Opens a task that may use `ticks`.
     pub fn start_task(&mut self, ticks: u64) {
-        (self.deadline, self.overflowed) = (self.work.saturating_add(ticks), false);
+        (self.deadline, self.is_void) = (self.work.saturating_add(ticks), false);
     }
 
     #[inline]
@@ -150,14 +150,14 @@ impl Bank {
         self.work >= self.deadline
     }
 
-    /// Whether a number or an expression grew too large in this task, which voids its results.
-    pub fn has_overflowed(&self) -> bool {
-        self.overflowed
+    /// Whether the results of this task mean nothing, as when a number or an expression grew too large.
+    pub fn is_void(&self) -> bool {
+        self.is_void
     }
 
     #[cold]
-    fn overflow(&mut self) {
-        (self.deadline, self.overflowed) = (0, true);
+    pub fn void_task(&mut self) {
+        (self.deadline, self.is_void) = (0, true);
     }
 
     fn intern(&mut self, head: Head, args: &[Expr]) -> Expr {
@@ -168,7 +168,7 @@ impl Bank {
         }
         let node = self.describe(head, args);
         if node.size > MAX_SIZE || node.depth > MAX_DEPTH {
-            self.overflow();
+            self.void_task();
             // Any expression of the right kind will do, since the task is void.
             return if node.sort == Sort::BOOL { Expr::TRUE } else { self.variable(0, node.sort) };
         }

@@ -101,7 +101,7 @@ fn saturating_sum(left: i64, right: i64) -> i64 {
 impl Bank {
     pub fn number(&mut self, value: i64) -> Expr {
         let value = i32::try_from(value).unwrap_or_else(|_| {
-            self.overflow();
+            self.void_task();
             // The task is void, but a coefficient must still not be 0.
             1
         });
@@ -169,7 +169,7 @@ impl Bank {
         for &factor in factors {
             let factor = self.polynomial(factor);
             if product.terms.len() * factor.terms.len() > MAX_MONOMIALS || !product.is_representable() {
-                self.overflow();
+                self.void_task();
                 return Expr::ZERO;
             }
             let mut next = factor.scaled(product.constant);
@@ -206,7 +206,7 @@ impl Bank {
     /// The formula `polynomial >= 0`.
     pub fn at_least_zero(&mut self, mut polynomial: Polynomial) -> Expr {
         if !polynomial.is_representable() {
-            self.overflow();
+            self.void_task();
             return Expr::TRUE;
         }
         let content = polynomial.content().max(1);
@@ -231,7 +231,7 @@ impl Bank {
     /// The formula `polynomial = 0`.
     pub fn is_zero(&mut self, mut polynomial: Polynomial) -> Expr {
         if !polynomial.is_representable() {
-            self.overflow();
+            self.void_task();
             return Expr::TRUE;
         }
         let Some(first) = polynomial.terms.first() else { return Expr::from_bool(polynomial.constant == 0) };

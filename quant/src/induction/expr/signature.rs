@@ -80,9 +80,11 @@ pub struct FunctionInfo {
     pub is_primitive: bool,
     /// Whether it computes an argument of a recursive call that is not structural.
     pub feeds_recursion: bool,
-    /// Whether the recursion is known to be well founded.
-    pub terminates: bool,
+    /// The recursive calls in `body`. They only guide heuristics: simplification may have moved
+    /// them out from under their guards.
     pub recursive_calls: Vec<RecursiveCall>,
+    /// The recursive calls exactly as they were shown to be well founded, if they were.
+    pub descents: Vec<RecursiveCall>,
     /// The parameters whose constructor the definition looks at.
     pub inspected: Vec<usize>,
     /// Rules rewrite towards functions of lower precedence.
@@ -103,8 +105,8 @@ impl FunctionInfo {
             is_structural: true,
             is_primitive: true,
             feeds_recursion: false,
-            terminates: false,
             recursive_calls: Vec::new(),
+            descents: Vec::new(),
             inspected: Vec::new(),
             precedence: 0,
         }

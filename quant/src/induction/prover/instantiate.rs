@@ -249,8 +249,11 @@ impl Hypotheses<'_> {
         generation: u8,
     ) -> bool {
         let (own, member) = (&self.members[self.own], &self.members[position]);
+        // What is claimed of Peano numbers must not be assumed of an integer that may be negative.
+        let fits = |(&variable, &value): (&Expr, &Expr)| rewriter.bank.can_replace(variable, value);
+        let is_instance = member.variables.iter().zip(&instance).all(fits);
         let descent = match (self.members.len(), own.case_variable(), member.case_variable()) {
-            _ if branch.hypotheses.len() >= MAX_HYPOTHESES => None,
+            _ if !is_instance || branch.hypotheses.len() >= MAX_HYPOTHESES => None,
             (1, ..) => own.descent(rewriter, &branch.arguments, &instance),
             (_, Some(mine), Some(theirs)) => size_descent(
                 rewriter.bank,

@@ -119,7 +119,7 @@ impl Library {
         while let Some(mut known) = pending.pop() {
             let normal = self.normalise(bank, memo, &mut known);
             for literals in clauses(bank, normal) {
-                if bank.has_overflowed() {
+                if bank.is_void() {
                     return;
                 }
                 let Some(left) = self.insert(bank, Known { literals, ..known.clone() }) else { continue };
@@ -150,6 +150,9 @@ impl Library {
         let index = self.entries.len();
         known.triggers = Triggers::of_lemma(bank, &known.literals);
         let (rule, bound) = (orient(bank, index, &known.literals), as_bound(bank, index, &known.literals));
+        if bank.is_void() {
+            return None;
+        }
         self.entries.push(known);
         if let Some(bound) = bound
             && self.bound(bank.head(bound.call)).is_none_or(|old| old.least < bound.least)

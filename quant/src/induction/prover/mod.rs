@@ -55,7 +55,7 @@ pub fn attempt(
         }
         closed.push(cases);
     }
-    match rewriter.bank.has_overflowed() {
+    match rewriter.bank.is_void() {
         true => Err(Vec::new()),
         false if is_proved => Ok(closed),
         false => Err(snapshots),

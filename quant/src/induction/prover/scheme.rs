@@ -93,7 +93,7 @@ impl Member {
             Order::Recursion(call) => {
                 let (now, then) = (bank.substitute(call, current), bank.substitute(call, instance));
                 let mut ways = Exprs::new();
-                for (path, args) in recursive_calls(bank, now) {
+                for (path, args) in descents(bank, now) {
                     let pairs = args.into_iter().zip(rewriter.bank.arg_list(then));
                     let equations: Exprs = pairs.map(|(arg, value)| rewriter.bank.equal(arg, value)).collect();
                     if equations.iter().all(|&equation| rewriter.normalise(equation) == Expr::TRUE) {
@@ -134,7 +134,7 @@ impl Member {
             Order::Recursion(call) => {
                 let now = bank.substitute(call, current);
                 let mut instances = Vec::new();
-                for (path, args) in recursive_calls(bank, now) {
+                for (path, args) in descents(bank, now) {
                     if path.iter().all(|&condition| rewriter.normalise(condition) == Expr::TRUE) {
                         let mut instance = Exprs::from_slice(current);
                         for (variable, arg) in rewriter.bank.arg_list(call).into_iter().zip(args) {
@@ -154,10 +154,10 @@ fn conditional_descent(bank: &mut Bank, over: Expr, conditions: &[Expr]) -> Opti
     Some(Descent { compared, condition: bank.and(conditions) }).filter(|descent| descent.condition != Expr::FALSE)
 }
 
-/// The path conditions and the arguments of the recursive calls that `call` may make.
-fn recursive_calls(bank: &mut Bank, call: Expr) -> Vec<(Exprs, Exprs)> {
+/// The path conditions and the arguments of the well-founded calls that `call` may make.
+fn descents(bank: &mut Bank, call: Expr) -> Vec<(Exprs, Exprs)> {
     let Head::Call(function) = bank.head(call) else { return Vec::new() };
-    let (args, sites) = (bank.arg_list(call), bank.signature[function].recursive_calls.clone());
+    let (args, sites) = (bank.arg_list(call), bank.signature[function].descents.clone());
     sites.iter().map(|site| (bank.substitute_all(&site.path, &args), bank.substitute_all(&site.args, &args))).collect()
 }
 
@@ -239,7 +239,7 @@ pub fn promising_orders(bank: &mut Bank, member: &Member, literals: &[Expr], blo
         let Head::Call(function) = bank.head(call) else { continue };
         let info = &bank.signature[function];
         let is_general = bank.variables(&[call])[..] == *bank.args(call);
-        if info.terminates && !info.is_primitive && is_general {
+        if !info.descents.is_empty() && !info.is_primitive && is_general {
             by_recursion.push(Order::Recursion(call));
         }
     }

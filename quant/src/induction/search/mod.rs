@@ -424,7 +424,7 @@ impl Search {
         let bank = &mut self.bank;
         let literals: Exprs = facts.iter().map(|fact| bank.not(fact.0)).collect();
         let size: u32 = literals.iter().map(|&literal| bank.size(literal)).sum();
-        if bank.has_overflowed() || size > MAX_CONJECTURE_SIZE || literals.is_empty() {
+        if bank.is_void() || size > MAX_CONJECTURE_SIZE || literals.is_empty() {
             return;
         }
         let (variables, literals) = canonical(bank, &literals);

@@ -35,13 +35,14 @@ struct Draft {
     /// The position of each lemma that has been met, and the other way round.
     positions: Map<usize, usize>,
     lemmas: Map<usize, usize>,
+    unchecked_cases: u64,
 }
 
 impl Assembler<'_> {
     /// The checked proof of the lemma `goal`.
     pub fn assemble(mut self, goal: usize) -> Result<Proof, Rejected> {
         let statements = Statements { list: self.theory.statements.clone(), peano: Vec::new() };
-        let mut draft = Draft { statements, positions: Map::default(), lemmas: Map::default() };
+        let mut draft = Draft { statements, positions: Map::default(), lemmas: Map::default(), unchecked_cases: 0 };
         let (variables, body) = self.theory.stated_goal.clone();
         let root = draft.add_lemma(goal, variables, body);
         let (mut needed, mut next) = (vec![root], 0);
@@ -57,7 +58,7 @@ impl Assembler<'_> {
             }
             next += 1;
         }
-        if self.bank.has_overflowed() {
+        if self.bank.is_void() {
             return Err(Rejected);
         }
         // A lemma uses only what was given or proved before it.
@@ -66,7 +67,7 @@ impl Assembler<'_> {
         let statement = needed.iter().position(|&position| position == root).expect("the goal is needed");
         let claim = statements[statement].at(self.store, &self.theory.constants);
         let conclusion = Instance { statement, arguments: self.theory.constants.clone() };
-        Ok(Proof { statements, denial: self.store.not(claim), conclusion })
+        Ok(Proof { statements, denial: self.store.not(claim), conclusion, unchecked_cases: draft.unchecked_cases })
     }
 
     fn position_of(&mut self, draft: &mut Draft, premise: Premise) -> usize {
@@ -94,7 +95,8 @@ impl Assembler<'_> {
         let mut cases = Vec::new();
         for closed in &self.lemmas[lemma].cases {
             let mut case = self.case(draft, lemma, closed);
-            check(self.store, self.budget, &draft.statements, draft.positions[&lemma], &mut case)?;
+            let is_decided = check(self.store, self.budget, &draft.statements, draft.positions[&lemma], &mut case)?;
+            draft.unchecked_cases += u64::from(!is_decided);
             cases.push(case);
         }
         let is_inductive = cases.iter().any(|case| !case.hypotheses.is_empty()) || self.lemmas[lemma].group.len() > 1;

@@ -96,7 +96,7 @@ fn analyse_body(bank: &mut Bank, function: Function, group: &[Function]) {
     let Some(stated) = bank.signature[function].body else { return };
     bank.start_task(u64::MAX);
     let lifted = Lifter { bank, group, fuel: MAX_LIFTED_TESTS }.lift(stated, &[]);
-    let body = if bank.has_overflowed() { stated } else { lifted };
+    let body = if bank.is_void() { stated } else { lifted };
     let mut recursive_calls = Vec::new();
     find_recursive_calls(bank, function, body, &mut Exprs::new(), &mut recursive_calls);
     let is_structural = recursive_calls.iter().all(|call| call.args.iter().any(|&arg| is_smaller_piece(bank, arg)));

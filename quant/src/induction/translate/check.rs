@@ -25,13 +25,14 @@ const SETUP_TICKS: u64 = 3000;
 pub struct Rejected;
 
 /// Completes a case of the statement at `position`, refutes it, and drops what that did not use.
+/// Returns whether the ground solver decided the case.
 pub fn check(
     store: &mut Store,
     budget: &mut Budget,
     statements: &Statements,
     position: usize,
     case: &mut Case,
-) -> Result<(), Rejected> {
+) -> Result<bool, Rejected> {
     let claim = statements.list[position].at(store, &case.arguments);
     let mut formulas = case.assumptions(store, &statements.list);
     let terms = store.subterms(formulas.iter().copied().chain([claim]));
@@ -46,7 +47,8 @@ pub fn check(
     let ticks = if terms.iter().any(is_product) { NONLINEAR_CHECK_TICKS } else { CHECK_TICKS };
     let mut ground = Ground::new();
     ground.assert(store.not(claim));
-    let mut core: Set<Term> = match budget.overdraw(ticks, |budget| ground.check(store, &formulas, budget)) {
+    let answer = budget.overdraw(ticks, |budget| ground.check(store, &formulas, budget));
+    let mut core: Set<Term> = match answer {
         Answer::Sat => return Err(Rejected),
         Answer::Unknown(_) | Answer::OutOfBudget => formulas.iter().copied().collect(),
         Answer::Unsat => ground.failed_assumptions().iter().copied().collect(),
@@ -54,7 +56,7 @@ pub fn check(
     let mut is_used = formulas.iter().map(|formula| core.remove(formula));
     case.hypotheses.retain(|_| is_used.next() == Some(true));
     case.instances.retain(|_| is_used.next() == Some(true));
-    Ok(())
+    Ok(answer == Answer::Unsat)
 }
 
 /// The instances that make the map to Int a bijection on the Peano terms among `terms`.

@@ -57,7 +57,8 @@ impl<'a> Exporter<'a> {
         exprs.iter().zip(sorts).map(|(&expr, &sort)| self.term(expr, sort)).collect()
     }
 
-    /// The expression as a term of `sort`, which for a number may be Int or any Peano sort.
+    /// The expression as a term of `sort`, which for a number may be Int or any Peano sort. A Peano
+    /// number that may be negative voids the bank's task.
     pub fn term(&mut self, expr: Expr, sort: Sort) -> Term {
         if let Some(&term) = self.cache.get(&(expr, sort)) {
             return term;
@@ -75,6 +76,9 @@ impl<'a> Exporter<'a> {
                 self.store.apply(to_int, &[natural])
             }
             _ => self.successors(&self.bank.polynomial(expr), sort).unwrap_or_else(|| {
+                if !self.bank.is_natural(expr) {
+                    self.bank.void_task();
+                }
                 let (integer, from_int) = (self.term(expr, Sort::INT), self.peano(sort).from_int);
                 self.store.apply(from_int, &[integer])
             }),

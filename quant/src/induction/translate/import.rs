@@ -5,13 +5,15 @@
 //! can only lose proofs.
 
 use tertium_terms::{
-    Definition, Map, Op, Problem, Role, Set, Sort, Store, Symbol, Term, deep, strongly_connected_components,
+    Budget, Definition, Map, Op, Problem, Role, Set, Sort, Store, Symbol, TICKS_PER_MILLISECOND, Term, deep,
+    strongly_connected_components,
 };
 
 use super::auxiliary::{Namer, size_definition};
 use super::bodies;
+use crate::definitions::{Descent, descents};
 use crate::induction::expr::{
-    Bank, Callee, ConstructorInfo, Expr, Exprs, Function, FunctionInfo, Head, Kind, MAX_SIZE, SortInfo,
+    Bank, Callee, ConstructorInfo, Expr, Exprs, Function, FunctionInfo, Head, Kind, MAX_SIZE, RecursiveCall, SortInfo,
 };
 use crate::induction::proof::{Origin, Statement};
 
@@ -19,6 +21,8 @@ use crate::induction::proof::{Origin, Statement};
 const MAX_DISTINCT: usize = 12;
 /// The cost of the passes over one term of the problem.
 const TERM_TICKS: u64 = 30;
+/// The most work on showing that definitions terminate.
+const TERMINATION_TICKS: u64 = 10 * TICKS_PER_MILLISECOND;
 
 /// A universally quantified formula; each variable is at its index.
 #[derive(Clone)]
@@ -45,7 +49,13 @@ pub struct Theory {
 }
 
 /// Translates a problem, or returns `None` if its goal is too large.
-pub fn import(store: &mut Store, bank: &mut Bank, problem: &Problem, hints: &[Term]) -> Option<Theory> {
+pub fn import(
+    store: &mut Store,
+    bank: &mut Bank,
+    problem: &Problem,
+    hints: &[Term],
+    budget: &mut Budget,
+) -> Option<Theory> {
     let definitions = problem.used_definitions(store);
     let mut namer = Namer::default();
     let (constants, denial, given) = separate_goal(store, problem, &definitions);
@@ -85,7 +95,13 @@ pub fn import(store: &mut Store, bank: &mut Bank, problem: &Problem, hints: &[Te
     let (definitions, axioms) = importer.add_statements(&statements);
     let goal_formula = importer.formula(&goal_variables, goal)?;
     let hints = hints.iter().filter_map(|&hint| importer.hint(hint)).collect();
-    bodies::analyse(bank);
+    bodies::analyse(importer.bank);
+    let signature = &importer.bank.signature;
+    if signature.functions().any(|function| !signature[function].is_primitive) {
+        for descent in budget.overdraw(TERMINATION_TICKS, |budget| descents(importer.store, problem, budget)) {
+            importer.add_descent(&descent);
+        }
+    }
     let stated_goal = (goal_variables, goal);
     Some(Theory { statements, definitions, axioms, goal: goal_formula, stated_goal, constants, hints })
 }
@@ -229,6 +245,20 @@ impl Importer<'_> {
         (definitions, axioms)
     }
 
+    /// Leaves out a call that is too large or lies under a quantifier, which only makes the order smaller.
+    fn add_descent(&mut self, Descent { definition, path, args }: &Descent<'_>) -> Option<()> {
+        let function = *self.functions.get(&(Callee::Symbol(definition.symbol), Vec::new()))?;
+        if self.bank.signature[function].is_primitive {
+            return None;
+        }
+        let mut translated = |terms: &[Term]| -> Option<Exprs> {
+            terms.iter().map(|&term| Some(self.formula(&definition.params, term)?.body)).collect()
+        };
+        let call = RecursiveCall { path: translated(path)?, args: translated(args)? };
+        self.bank.signature[function].descents.push(call);
+        Some(())
+    }
+
     fn hint(&mut self, lemma: Term) -> Option<Formula> {
         let (variables, body) = open(self.store, lemma);
         let is_known = |&term: &Term| match self.store.op(term) {
@@ -257,7 +287,7 @@ impl Importer<'_> {
                 let expr = self.translate(term)?;
                 self.cache.insert(term, expr);
             }
-            if self.bank.has_overflowed() {
+            if self.bank.is_void() {
                 return None;
             }
         }

@@ -1,0 +1,14 @@
+; The recursion of f goes below zero, where a claim about Peano numbers says nothing.
+; flags: --engine induction --tick-limit 30000000
+; expect: sat|unknown
+(declare-datatype Nat ((Z) (S (p Nat))))
+(define-fun-rec toInt ((n Nat)) Int (ite ((_ is Z) n) 0 (+ 1 (toInt (p n)))))
+(define-fun-rec f ((x Int) (y Int) (a Int) (b Int)) Int
+  (ite (< x y) (ite (>= x 0) 0 1)
+    (* (ite (and (> b 0) (= (* a a) (+ 1 (* 61 b b)))) 1 0) (f (- x 1) y a b))))
+(declare-const n Nat)
+(declare-const y Int)
+(declare-const a Int)
+(declare-const b Int)
+(assert (distinct (f (toInt n) y a b) 0))
+(check-sat)
