@@ -14,7 +14,6 @@ use crate::induction::proof::{Case, Instance};
 /// The ground solver's time for one case. A case that it cannot decide, as with products of
 /// variables, stands on the prover's own derivation.
 const CHECK_TICKS: u64 = 60 * TICKS_PER_MILLISECOND;
-const NONLINEAR_CHECK_TICKS: u64 = 2 * TICKS_PER_MILLISECOND;
 /// Its time for one open branch.
 const BRANCH_TICKS: u64 = TICKS_PER_MILLISECOND;
 /// The cost of making a ground solver.
@@ -40,14 +39,9 @@ pub fn check(
         formulas.push(statements.list[instance.statement].at(store, &instance.arguments));
         case.instances.push(instance);
     }
-    let is_product = |&term: &Term| {
-        store.op(term) == Op::Mul
-            && store.args(term).iter().filter(|&&factor| store.number(factor).is_none()).count() > 1
-    };
-    let ticks = if terms.iter().any(is_product) { NONLINEAR_CHECK_TICKS } else { CHECK_TICKS };
     let mut ground = Ground::new();
     ground.assert(store.not(claim));
-    let answer = budget.overdraw(ticks, |budget| ground.check(store, &formulas, budget));
+    let answer = budget.overdraw(CHECK_TICKS, |budget| ground.check(store, &formulas, budget));
     let mut core: Set<Term> = match answer {
         Answer::Sat => return Err(Rejected),
         Answer::Unknown(_) | Answer::OutOfBudget => formulas.iter().copied().collect(),

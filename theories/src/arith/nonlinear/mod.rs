@@ -192,7 +192,7 @@ impl Nonlinear {
     /// Lemmas that do not mention the current values, of the simplest kind that has any.
     fn structural_lemmas(
         &self,
-        simplex: &mut Simplex,
+        simplex: &Simplex,
         wrong: &[&Product],
         budget: &mut Budget,
     ) -> Result<Vec<Lemma>, Exhausted> {
