@@ -2,6 +2,7 @@
 
 mod conjectures;
 mod finite;
+mod forks;
 pub mod fragments;
 pub mod grammar;
 pub mod programs;
@@ -64,6 +65,7 @@ pub const GENERATORS: &[Generator] = &[
     ground!("odd-sorts", script(12), [FUNCTIONS, ENUMERATIONS, ODD_SORTS], &[Z3]),
     ground!("nested-sets", script(12), [INTEGERS, SETS, ENUMERATIONS, NESTED_SETS], &[Cvc5]),
     Generator { name: "symmetric", generate: symmetric::script, references: &[Z3], engines: &[] },
+    Generator { name: "forks", generate: forks::script, references: &[Cvc5], engines: &[] },
     ground!("incremental", session(30), [INTEGERS, FUNCTIONS, DATATYPES, SHARED, ARRAYS], &[Z3]),
     ground!("incremental-sets", session(26), [INTEGERS, SETS, BIT_VECTORS], &[Cvc5]),
     Generator {
