@@ -167,6 +167,19 @@ impl Model {
         self.set(Op::Apply(definition.symbol), function);
     }
 
+    /// The functions that are interpreted by terms, in the order of their symbols.
+    pub fn definitions(&self) -> Vec<Definition> {
+        let definition = |(head, meaning): (Op, &Interpretation)| match (head, meaning) {
+            (Op::Apply(symbol), Interpretation::Function { params, body }) => {
+                Some(Definition { symbol, params: params.clone(), body: *body, trusted: false })
+            }
+            _ => None,
+        };
+        let mut definitions: Vec<Definition> = self.interpretations().filter_map(definition).collect();
+        definitions.sort_unstable_by_key(|definition| definition.symbol);
+        definitions
+    }
+
     /// Sets the value of an operator at one point. A meaning that is not a table is dropped.
     pub fn set_point(&mut self, head: Op, args: &[Term], value: Term) {
         if args.is_empty() {

@@ -55,6 +55,50 @@ fn deep_terms_under_a_quantifier_are_solved() {
 }
 
 #[test]
+fn nested_existentials_are_solved() {
+    let chain = nested("(exists ((x Int)) (and (q x) ", "(not (q x))") + &")".repeat(DEPTH);
+    assert_eq!(on_small_stack(format!("(declare-fun q (Int) Bool) (assert {chain}) (check-sat)")), "unsat\n");
+}
+
+/// Each script is small, and exponential as a tree. A step that walks it so never lets the solver go on.
+#[test]
+fn heavy_sharing_leaves_the_solver_usable() {
+    const LEVELS: usize = 45;
+    let shared = |core: &str, step: &str| {
+        let lets: String = (0..LEVELS).map(|i| format!("(let ((a {})) ", step.replace('#', &i.to_string()))).collect();
+        format!("(let ((a {core})) {lets} a{})", ")".repeat(LEVELS))
+    };
+    let ring: String =
+        (0..LEVELS).map(|i| format!("(assert (= (z {i}) (K {i} (z {0}) (z {0}))))", (i + 1) % LEVELS)).collect();
+    let doublings: String = (0..6).map(|i| format!("(define-sort S{} (X) (S{i} (S{i} X)))", i + 1)).collect();
+    let declarations =
+        "(declare-datatype T ((leaf) (node (l T) (r T)))) (declare-datatype P (par (a b) ((mk (fst a) (snd b)))))
+        (declare-codatatype C ((K (i Int) (k1 C) (k2 C)))) (declare-fun z (Int) C) (declare-fun q (Int) Bool)
+        (declare-fun h (T) T) (declare-fun p (par (a) ((a) Bool))) (declare-const t T)
+        (define-fun-rec mirror ((x T)) T (ite (= x leaf) leaf (node (mirror (r x)) (mirror (l x)))))";
+    for script in [
+        format!("(assert (forall ((x T)) (= leaf (h {})))) (assert (= t (h t)))", shared("x", "(node a a)")),
+        format!(
+            "(assert (forall ((x T)) {}))",
+            shared("(= (h (node x x)) (h x))", "(ite (q #) a (ite (q (- #)) a (= (h x) leaf)))")
+        ),
+        format!(
+            "(assert (distinct t (mirror (mirror t)))) (assert {})",
+            shared("(q 0)", "(or (forall ((x Int)) (or a (q (+ x #)))) (forall ((y Int)) (or a (q (- y #)))))")
+        ),
+        format!("(assert (par (s) (forall ((x s)) (p {})))) (assert (not (p t)))", shared("x", "(mk a a)")),
+        format!("(declare-sort Q 2) (define-sort S0 (X) (Q X X)) {doublings} (declare-const s (S6 Int))"),
+        ring,
+    ] {
+        let mut solver = Solver::with_config(Config::new().timeout(Duration::from_millis(200)));
+        let first = solver.run(Script::text(&format!("{declarations} {script} (check-sat)"))).transcript();
+        assert!(["sat\n", "unsat\n", "unknown\n"].contains(&&*first), "{first}");
+        solver.set_config(Config::new());
+        assert_eq!(solver.run(Script::text("(reset-assertions) (assert false) (check-sat)")).transcript(), "unsat\n");
+    }
+}
+
+#[test]
 fn input_past_a_limit_is_refused() {
     for (command, cause) in [
         (format!("(assert (= 0 {}))", "9".repeat(100_001)), "more than 100000 digits"),

@@ -87,10 +87,7 @@ impl Walk<'_, '_> {
                 args.iter().try_for_each(|&arg| self.justify(arg).map(drop))
             }
             Op::Distinct => {
-                let pairs = (0..args.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
-                let differences: Vec<Term> =
-                    pairs.map(|(first, second)| self.store.ne(args[first], args[second])).collect();
-                let all = self.store.and(&differences);
+                let all = self.store.pairwise_different(&args).ok_or(Stop::Undecided)?;
                 self.justify(all).map(drop)
             }
             _ => {

@@ -11,6 +11,10 @@ use tertium_terms::{
 const MAX_DISJUNCTS: usize = 8;
 /// The most equations read from one axiom.
 const MAX_EQUATIONS: usize = 256;
+/// The most parts and guards looked at in one axiom. Shared subformulas can make them exponentially many.
+const MAX_STEPS: usize = 20_000;
+/// The most constructors in the patterns of one equation, counted as a tree.
+const MAX_TESTS: usize = 2000;
 
 /// `tests and guard => symbol(params) = value`, for all parameters.
 #[derive(Clone)]
@@ -43,12 +47,22 @@ pub(super) struct Reader {
     /// The parameters of each function that has a clause.
     pub params: Map<Symbol, Vec<Term>>,
     rewriter: Rewriter,
+    /// What the current axiom has left of [`MAX_STEPS`].
+    steps: usize,
 }
 
 impl Reader {
-    /// The equations of which `formula`, under `guards`, is the conjunction. A part that is no
-    /// equation has no readings.
-    pub fn equations(&mut self, store: &mut Store, formula: Term, guards: &[Term]) -> Vec<Readings> {
+    /// The equations of which `axiom` is the conjunction. A part that is no equation has no readings.
+    pub fn read(&mut self, store: &mut Store, axiom: Term) -> Vec<Readings> {
+        self.steps = MAX_STEPS;
+        self.equations(store, axiom, &[])
+    }
+
+    fn equations(&mut self, store: &mut Store, formula: Term, guards: &[Term]) -> Vec<Readings> {
+        self.steps = self.steps.saturating_sub(1 + guards.len());
+        if self.steps == 0 {
+            return vec![Vec::new()];
+        }
         let under = |more: &[Term]| [guards, more].concat();
         let parts: Vec<(Term, Vec<Term>)> = match (store.op(formula), store.arg_list(formula)) {
             // Rebinding a variable that a guard mentions would confuse the two.
@@ -165,6 +179,7 @@ impl Matching {
                 let first = *self.bindings.entry(pattern).or_insert(subject);
                 self.equalities.push(store.eq(first, subject));
             }
+            Op::Construct(_) if self.tests.len() >= MAX_TESTS => return None,
             Op::Construct(constructor) => {
                 self.tests.push((constructor, subject));
                 for (field, part) in store.arg_list(pattern).into_iter().zip(store.select_all(constructor, subject)) {

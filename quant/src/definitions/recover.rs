@@ -36,7 +36,7 @@ pub fn recover(store: &mut Store, problem: &Problem, budget: &mut Budget) -> Opt
     let mut spans = Vec::new();
     for &axiom in &axioms {
         let (start, terms) = (recovery.equations.len(), store.term_count());
-        recovery.equations.extend(recovery.reader.equations(store, axiom, &[]));
+        recovery.equations.extend(recovery.reader.read(store, axiom));
         spans.push(start..recovery.equations.len());
         budget.spend(100 + 20 * (store.term_count() - terms) as u64).ok()?;
     }

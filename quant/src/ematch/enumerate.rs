@@ -59,6 +59,7 @@ impl Universe {
         let (index, sort) = (scene.index, scene.store.sort(var));
         let mut nearby = Set::default();
         for call in scene.store.subterms_where([body], |term| scene.store.has_var(term)) {
+            scene.budget.charge(1 + scene.store.args(call).len() as u64 / 8);
             for (position, _) in scene.store.args(call).iter().enumerate().filter(|&(_, &arg)| arg == var) {
                 nearby.extend(self.by_position.get(&(scene.store.op(call), position)).into_iter().flatten().copied());
             }
@@ -94,6 +95,9 @@ impl Universe {
         let body = scene.store.or(&rule.template.clause.literals);
         let mut domains = Vec::new();
         for &var in &rule.template.clause.vars {
+            if scene.budget.is_stopped() {
+                return true;
+            }
             let (mut domain, sort) = (self.domain(scene, body, var), scene.store.sort(var));
             if domain.is_empty() {
                 domain.push((*inhabitants.entry(sort).or_insert_with(|| scene.store.fresh_constant("any", sort)), 0));

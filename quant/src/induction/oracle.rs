@@ -5,8 +5,7 @@
 //! The engines use the same prover, so a proof counts only if the ground solver confirms every case.
 
 use tertium_terms::{
-    Budget, Definition, Interpretation, Model, Op, Problem, QuantifierOracle, Rewriter, Role, Store,
-    TICKS_PER_MILLISECOND, Term,
+    Budget, Definition, Model, Op, Problem, QuantifierOracle, Rewriter, Role, Store, TICKS_PER_MILLISECOND, Term,
 };
 
 use super::Induction;
@@ -26,7 +25,7 @@ impl QuantifierOracle for InductiveOracle {
     fn decide(&mut self, store: &mut Store, model: &Model, formula: Term, budget: &mut Budget) -> Option<bool> {
         let is_universal = matches!(store.op(formula), Op::Forall(_));
         let claim = store.signed(formula, is_universal);
-        if let Some(mut prover) = prover_of(store, claim, definitions_in(model)) {
+        if let Some(mut prover) = prover_of(store, claim, model.definitions()) {
             let glance = budget.slice(GLANCE_TICKS, |budget| SolverOracle.decide(store, model, formula, budget));
             if glance.is_some() {
                 return glance;
@@ -38,18 +37,6 @@ impl QuantifierOracle for InductiveOracle {
         }
         SolverOracle.decide(store, model, formula, budget)
     }
-}
-
-fn definitions_in(model: &Model) -> Vec<Definition> {
-    let definition = |(head, meaning): (Op, &Interpretation)| match (head, meaning) {
-        (Op::Apply(symbol), Interpretation::Function { params, body }) => {
-            Some(Definition { symbol, params: params.clone(), body: *body, trusted: false })
-        }
-        _ => None,
-    };
-    let mut definitions: Vec<Definition> = model.interpretations().filter_map(definition).collect();
-    definitions.sort_unstable_by_key(|definition| definition.symbol);
-    definitions
 }
 
 /// A search that ends in `Unsat` if it proves a closed claim from the definitions alone. `None` if

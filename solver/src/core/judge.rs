@@ -9,7 +9,7 @@ use tertium_quant::definitions::first_inadmissible;
 use tertium_quant::induction::InductiveOracle;
 use tertium_quant::recursive::shrink;
 use tertium_terms::{
-    Budget, EvalError, Evaluator, Model, Op, Problem, Reason, Role, Store, Symbol, TICKS_PER_MILLISECOND, Term,
+    Budget, EvalError, Evaluator, Model, Op, Problem, Reason, Role, Set, Store, Symbol, TICKS_PER_MILLISECOND, Term,
 };
 
 use super::Settings;
@@ -46,6 +46,9 @@ impl Judge<'_> {
         let problem = self.pipeline.problem(view);
         let mut defined = model.clone();
         problem.definitions.iter().for_each(|definition| defined.define(definition));
+        if is_circular(store, problem, &defined) {
+            return Ruling { model: Model::default(), objection: Some(Reason::ModelUnconfirmed) };
+        }
         if is_counterexample(store, problem) {
             defined = shrink(store, problem, defined, budget);
         }
@@ -111,6 +114,18 @@ impl Judge<'_> {
         let name = store.symbol(suspect).name.to_string();
         Some(budget.stop_reason().cloned().unwrap_or(Reason::NotAdmissible(name)))
     }
+}
+
+/// Whether the model explains a free symbol by a term that leads back to it. There may be no such function.
+fn is_circular(store: &Store, problem: &Problem, model: &Model) -> bool {
+    let all = Problem { assertions: Vec::new(), definitions: model.definitions() };
+    if all.definitions.len() == problem.definitions.len() {
+        return false;
+    }
+    let defined: Set<Symbol> = problem.definitions.iter().map(|definition| definition.symbol).collect();
+    let mut recursive =
+        all.groups(store).into_iter().filter(|group| group.is_recursive).flat_map(|group| group.members);
+    recursive.any(|member| !defined.contains(&all.definitions[member].symbol))
 }
 
 /// Whether a model of the problem is an input to a program or a conjecture, and cheap to check.

@@ -10,8 +10,8 @@ use std::time::Instant;
 use tertium_quant::induction::Proof;
 use tertium_quant::recursive::translate;
 use tertium_terms::{
-    Budget, Definition, EvalError, Evaluator, Exhausted, Limits, Model, Problem, Reason, Statistics, Store,
-    TICKS_PER_MILLISECOND, Term,
+    Budget, Definition, EvalError, Evaluator, Exhausted, Limits, Model, Problem, Reason, Set, Statistics, Store,
+    Symbol, TICKS_PER_MILLISECOND, Term,
 };
 
 use super::incremental::Incremental;
@@ -49,7 +49,7 @@ pub(crate) struct Session {
     /// Shared with a search that has been left, until it stops.
     stack: Arc<Stack>,
     /// Definitions that no `pop` removes.
-    global_definitions: Vec<Definition>,
+    global_definitions: Set<Symbol>,
     incremental: Incremental,
     lemmas: Lemmas,
     latest: Option<Latest>,
@@ -70,7 +70,7 @@ impl Session {
     /// outlive their scope.
     pub fn define(&mut self, group: Vec<Definition>, global: bool) {
         if global {
-            self.global_definitions.extend(group.iter().cloned());
+            self.global_definitions.extend(group.iter().map(|definition| definition.symbol));
         }
         self.change().problem.definitions.extend(group);
     }
@@ -113,7 +113,7 @@ impl Session {
         let mut removed = problem.definitions.split_off(scope.definitions);
         self.incremental.shrink_to(self.depth(), scope, &removed);
         self.lemmas.forget(&self.store, &removed);
-        removed.retain(|definition| self.global_definitions.iter().any(|global| global.symbol == definition.symbol));
+        removed.retain(|definition| self.global_definitions.contains(&definition.symbol));
         self.change().problem.definitions.extend(removed);
     }
 

@@ -140,7 +140,7 @@ fn errors_point_at_the_source() {
         ("val l : list _.", "2:14: a declaration must give its type in full"),
         ("val t : type [max_card 0].", "2:24: expected a positive number"),
         ("data t := A | A.", "2:15: `A` is declared twice"),
-        ("data t := A t.", "2:6: datatype t is not well founded: it has no value"),
+        ("data t := A t.", "2:6: datatype t is not well founded: no value of it can be built"),
         ("rec f : nat := 0 = f.", "2:16: expected `f` applied to patterns"),
         ("rec f : nat := forall n. f = n.", "2:26: no constructor pattern on this left side gives `n` a value"),
         ("rec f : pi a. a -> a := f 0 = 0.", "2:25: this covers only some instances of the type of `f`"),

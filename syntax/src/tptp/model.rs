@@ -123,7 +123,8 @@ impl Writer<'_> {
         for (position, (keys, value)) in entries.iter().enumerate() {
             let args: Terms = keys.iter().zip(&vars).map(|(key, &var)| key.unwrap_or(var)).collect();
             let mut exceptions = Vec::new();
-            for (earlier, _) in entries[..position].iter().filter(|(_, other)| other != value && keys.contains(&None)) {
+            let rivals = if keys.contains(&None) { &entries[..position] } else { &[] };
+            for (earlier, _) in rivals.iter().filter(|(_, other)| other != value) {
                 self.printer.budget.spend(earlier.len() as u64).ok()?;
                 if earlier.iter().zip(keys).all(|(first, second)| first.zip(*second).is_none_or(|(a, b)| a == b)) {
                     let store = &mut *self.printer.store;

@@ -82,7 +82,7 @@ impl Run<'_, '_> {
         }
         let mut graph = CycleGraph::default();
         let root = self.unfold_into(&mut graph, value, &mut Map::default())?;
-        Ok(graph.values(self.store, &[root])[0])
+        Ok(graph.values_within(self.store, &[root], self.budget).ok_or(EvalError::Exhausted)?[0])
     }
 
     fn unfold_into(

@@ -19,6 +19,8 @@ use crate::{Budget, Exhausted, Map, Model, Op, Sort, Store, Symbol, Term, Terms,
 
 /// The cost of evaluating one node.
 const TICKS_PER_NODE: u64 = 5;
+/// A variable is found by a scan of the scope.
+const BINDINGS_PER_TICK: u64 = 32;
 /// Nesting beyond this counts as divergence, which bounds the memory of a runaway recursion.
 const MAX_DEPTH: u32 = 1_000_000;
 
@@ -142,8 +144,9 @@ impl Run<'_, '_> {
             return Ok(term);
         }
         if self.store.is_var(term) {
-            let binding = self.scope.iter().rev().find(|(var, _)| *var == term);
-            return binding.and_then(|&(_, value)| value).ok_or(EvalError::Unassigned(term));
+            let position = self.scope.iter().rposition(|(var, _)| *var == term).ok_or(EvalError::Unassigned(term))?;
+            self.budget.charge((self.scope.len() - position) as u64 / BINDINGS_PER_TICK);
+            return self.scope[position].1.ok_or(EvalError::Unassigned(term));
         }
         let is_open = self.store.has_var(term);
         if is_open {

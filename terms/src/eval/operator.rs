@@ -1,7 +1,7 @@
 //! The strict operators, applied to values.
 
 use super::{EvalError, Evaluated, Run};
-use crate::{Op, Rational, Set, Sort, SortKind, Term};
+use crate::{Constructor, Op, Rational, Set, Sort, SortKind, Term};
 
 impl Run<'_, '_> {
     pub(super) fn operator(&mut self, op: Op, args: &[Term], sort: Sort) -> Evaluated {
@@ -18,12 +18,12 @@ impl Run<'_, '_> {
             }
             Op::Construct(constructor) => Ok(self.store.construct_value(constructor, args)),
             Op::Test(constructor) => {
-                let value = self.force(args[0])?;
-                Ok(Term::from_bool(self.store.op(value) == Op::Construct(constructor)))
+                let (_, actual) = self.constructed(args[0])?;
+                Ok(Term::from_bool(actual == constructor))
             }
             Op::Select(constructor, field) => {
-                let value = self.force(args[0])?;
-                if self.store.op(value) == Op::Construct(constructor) {
+                let (value, actual) = self.constructed(args[0])?;
+                if actual == constructor {
                     Ok(self.store.field_value(value, field as usize))
                 } else {
                     self.interpret(op, &[value], sort)
@@ -43,6 +43,13 @@ impl Run<'_, '_> {
             Op::EmptySet(_) | Op::Delayed(_) => Ok(self.store.make(op, args)),
             _ => Err(EvalError::Undecided),
         }
+    }
+
+    /// A value of a datatype with its constructor. Of a value that has none, nothing is decided.
+    fn constructed(&mut self, value: Term) -> Evaluated<(Term, Constructor)> {
+        let value = self.force(value)?;
+        let Op::Construct(constructor) = self.store.op(value) else { return Err(EvalError::Undecided) };
+        Ok((value, constructor))
     }
 
     fn distinct(&mut self, values: &[Term]) -> Evaluated<bool> {

@@ -106,6 +106,16 @@ impl Store {
         self.not(equal)
     }
 
+    /// `distinct` as a conjunction, unless that would have over half a million parts.
+    pub fn pairwise_different(&mut self, terms: &[Term]) -> Option<Term> {
+        const MAX_TERMS: usize = 1000;
+        (terms.len() <= MAX_TERMS).then(|| {
+            let pairs = (0..terms.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+            let differences: Vec<Term> = pairs.map(|(first, second)| self.ne(terms[first], terms[second])).collect();
+            self.and(&differences)
+        })
+    }
+
     /// If-then-else.
     pub fn ite(&mut self, condition: Term, then: Term, otherwise: Term) -> Term {
         match condition.as_bool() {

@@ -6,7 +6,7 @@
 //! reaches infinitely many, so its instances are expanded only on request.
 
 use super::{Name, Sort, SortError, SortKind, SortSubstitution, Store};
-use crate::{Map, deep, define_id};
+use crate::{Map, Set, deep, define_id};
 
 define_id! {
     /// A datatype or codatatype declaration.
@@ -89,7 +89,7 @@ impl Store {
     pub fn define_datatypes(&mut self, group: Vec<(Datatype, Vec<ConstructorSpec>)>) -> Result<(), SortError> {
         let members: Vec<Datatype> = group.iter().map(|(datatype, _)| *datatype).collect();
         let mut fields = group.iter().flat_map(|(_, specs)| specs).flat_map(|spec| &spec.fields);
-        let is_regular = fields.all(|field| self.recurs_regularly(field.sort, &members));
+        let is_regular = fields.all(|field| self.recurs_regularly(field.sort, &members, &mut Set::default()));
         self.datatypes.has_irregular |= !is_regular;
         for (datatype, constructors) in group {
             let info = &mut self.datatypes.infos[datatype.index()];
@@ -123,12 +123,12 @@ impl Store {
     }
 
     /// Whether `sort` applies the members of a group only to variables and ground sorts.
-    fn recurs_regularly(&self, sort: Sort, members: &[Datatype]) -> bool {
+    fn recurs_regularly(&self, sort: Sort, members: &[Datatype], seen: &mut Set<Sort>) -> bool {
         let is_plain = |&arg: &Sort| !self.is_polymorphic_sort(arg) || matches!(self.sort_kind(arg), SortKind::Var(..));
         match self.sort_kind(sort) {
             SortKind::Datatype(datatype, args) if members.contains(datatype) => args.iter().all(is_plain),
-            _ if !self.is_polymorphic_sort(sort) => true,
-            kind => kind.args().into_iter().all(|arg| deep(|| self.recurs_regularly(arg, members))),
+            _ if !self.is_polymorphic_sort(sort) || !seen.insert(sort) => true,
+            kind => kind.args().into_iter().all(|arg| deep(|| self.recurs_regularly(arg, members, seen))),
         }
     }
 

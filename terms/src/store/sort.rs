@@ -196,6 +196,17 @@ impl Store {
 
     /// Extends `bindings` so that it maps `pattern` to `sort`, or returns false.
     pub fn match_sort(&self, pattern: Sort, sort: Sort, bindings: &mut SortSubstitution) -> bool {
+        self.match_sort_once(pattern, sort, bindings, &mut Map::default())
+    }
+
+    /// `matched` has the compound patterns that have been met, with what they must be.
+    fn match_sort_once(
+        &self,
+        pattern: Sort,
+        sort: Sort,
+        bindings: &mut SortSubstitution,
+        matched: &mut Map<Sort, Sort>,
+    ) -> bool {
         if !self.is_polymorphic_sort(pattern) {
             return pattern == sort;
         }
@@ -203,9 +214,12 @@ impl Store {
         if let SortKind::Var(..) = general {
             return *bindings.entry(pattern).or_insert(sort) == sort;
         }
+        if let Some(earlier) = matched.insert(pattern, sort) {
+            return earlier == sort;
+        }
         let (patterns, args) = (general.args(), specific.args());
         patterns.len() == args.len()
             && general.with_args(&args) == *specific
-            && patterns.iter().zip(&args).all(|(&p, &arg)| deep(|| self.match_sort(p, arg, bindings)))
+            && patterns.iter().zip(&args).all(|(&p, &arg)| deep(|| self.match_sort_once(p, arg, bindings, matched)))
     }
 }

@@ -75,18 +75,27 @@ impl Store {
 
     /// Replaces sort variables in a sort.
     pub fn substitute_sort(&mut self, sort: Sort, bindings: &SortSubstitution) -> Sort {
+        self.substitute_sort_cached(sort, bindings, &mut Map::default())
+    }
+
+    fn substitute_sort_cached(&mut self, sort: Sort, bindings: &SortSubstitution, cache: &mut Map<Sort, Sort>) -> Sort {
         if !self.is_polymorphic_sort(sort) {
             return sort;
+        }
+        if let Some(&done) = cache.get(&sort) {
+            return done;
         }
         let kind = self.sort_kind(sort).clone();
         if let SortKind::Var(..) = kind {
             return bindings.get(&sort).copied().unwrap_or(sort);
         }
-        let args: Vec<Sort> = kind.args().into_iter().map(|arg| deep(|| self.substitute_sort(arg, bindings))).collect();
+        let args: Vec<Sort> =
+            kind.args().into_iter().map(|arg| deep(|| self.substitute_sort_cached(arg, bindings, cache))).collect();
         let result = self.sorts.intern(kind.with_args(&args));
         if self.datatype_of(result).is_some_and(|info| info.is_regular) {
             deep(|| self.expand_datatype(result));
         }
+        cache.insert(sort, result);
         result
     }
 

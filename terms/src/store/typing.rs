@@ -30,8 +30,8 @@ pub enum SortError {
     /// A bit-vector width or index is out of range.
     #[error("bit-vector width or index out of range (widths go from 1 to {MAX_BIT_WIDTH})")]
     BitRange,
-    /// A datatype has no value.
-    #[error("datatype {0} is not well founded: it has no value")]
+    /// A datatype has no value, or only values with a cycle through an array or a function.
+    #[error("datatype {0} is not well founded: no value of it can be built")]
     EmptyDatatype(String),
     /// A datatype would be larger than itself.
     #[error("datatype {0} occurs in the argument of a function or the index of an array that it holds")]

@@ -3,7 +3,9 @@
 //! The term of a node is the unfolding of the minimal bisimilar graph, in which a node that is
 //! already on the path from the root becomes a back reference.
 
-use crate::{Constructor, Map, Op, Store, Term, Terms, deep, define_id};
+use crate::{Budget, Constructor, Map, Op, Store, Term, Terms, deep, define_id};
+
+const TICKS_PER_NODE: u64 = 5;
 
 define_id! {
     /// A node of a [`CycleGraph`].
@@ -66,16 +68,22 @@ impl CycleGraph {
 
     /// The values of the given nodes. Every node that they reach must be defined.
     pub fn values(&self, store: &mut Store, roots: &[CycleNode]) -> Vec<Term> {
-        let class = self.bisimilarity_classes();
-        let mut unfolding = Unfolding { graph: self, class, depth: Map::default(), acyclic: Map::default() };
+        self.values_within(store, roots, &mut Budget::unlimited()).expect("there is no limit")
+    }
+
+    /// The same, unless the budget [is stopped](Budget::is_stopped). An unfolding can be exponential.
+    pub fn values_within(&self, store: &mut Store, roots: &[CycleNode], budget: &mut Budget) -> Option<Vec<Term>> {
+        let class = self.bisimilarity_classes(budget)?;
+        let mut unfolding = Unfolding { graph: self, class, depth: Map::default(), acyclic: Map::default(), budget };
         roots.iter().map(|&root| unfolding.term(store, root)).collect()
     }
 
     /// Refines the partition by labels until it is stable.
-    fn bisimilarity_classes(&self) -> Vec<usize> {
+    fn bisimilarity_classes(&self, budget: &mut Budget) -> Option<Vec<usize>> {
         let mut class = vec![0; self.nodes.len()];
         let mut count = 0;
-        loop {
+        while !budget.is_stopped() {
+            budget.charge(TICKS_PER_NODE * self.nodes.len() as u64);
             let mut signatures: Map<(Label, Vec<usize>), usize> = Map::default();
             let refine = |(label, fields): &(Label, Vec<CycleNode>)| {
                 let next = signatures.len();
@@ -83,9 +91,10 @@ impl CycleGraph {
             };
             class = self.nodes.iter().map(refine).collect();
             if std::mem::replace(&mut count, signatures.len()) == signatures.len() {
-                return class;
+                return Some(class);
             }
         }
+        None
     }
 }
 
@@ -95,31 +104,36 @@ struct Unfolding<'a> {
     /// The classes on the path from the root, with their depth.
     depth: Map<usize, usize>,
     acyclic: Map<usize, Term>,
+    budget: &'a mut Budget,
 }
 
 impl Unfolding<'_> {
-    fn term(&mut self, store: &mut Store, node: CycleNode) -> Term {
+    fn term(&mut self, store: &mut Store, node: CycleNode) -> Option<Term> {
+        self.budget.charge(TICKS_PER_NODE);
+        if self.budget.is_stopped() {
+            return None;
+        }
         let (label, fields) = &self.graph.nodes[node.index()];
         let constructor = match *label {
-            Label::Leaf(value) => return value,
+            Label::Leaf(value) => return Some(value),
             Label::Constructor(constructor) => constructor,
             Label::Undefined => panic!("a reserved node was never defined"),
         };
         let (class, depth) = (self.class[node.index()], self.depth.len());
         if let Some(&known) = self.acyclic.get(&class) {
-            return known;
+            return Some(known);
         }
         if let Some(&above) = self.depth.get(&class) {
-            return store.make(Op::BackRef(store.constructor(constructor).sort, (depth - 1 - above) as u32), &[]);
+            return Some(store.make(Op::BackRef(store.constructor(constructor).sort, (depth - 1 - above) as u32), &[]));
         }
         self.depth.insert(class, depth);
-        let fields: Terms = fields.iter().map(|&field| deep(|| self.term(store, field))).collect();
+        let fields: Terms = fields.iter().map(|&field| deep(|| self.term(store, field))).collect::<Option<_>>()?;
         self.depth.remove(&class);
         let term = store.construct(constructor, &fields);
         if !store.is_cyclic(term) {
             self.acyclic.insert(class, term);
         }
-        term
+        Some(term)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use crate::{Constructor, CycleGraph, CycleNode, Map, Op, Rational, Sort, SortKind, Store, Term, Terms};
+use crate::{Constructor, CycleGraph, CycleNode, Map, Op, Rational, Sort, SortKind, Store, Term, Terms, deep};
 
 impl Store {
     /// The simplest value of a sort: `false`, 0, the first element, a shallowest constructor term.
@@ -73,7 +73,7 @@ impl Store {
         usable.min_by_key(|constructor| fields(constructor).len()).copied()
     }
 
-    /// Values for the `open` sorts, which have no finite ones, by one cycle node per sort.
+    /// Values for as many as possible of the `open` sorts, which have no finite ones, by one cycle node per sort.
     fn cyclic_values(&mut self, open: &[Sort], known: &Map<Sort, Term>) -> Vec<(Sort, Term)> {
         let mut graph = CycleGraph::default();
         let mut nodes: Map<Sort, CycleNode> =
@@ -91,8 +91,9 @@ impl Store {
             graph.define(node, constructor, fields);
             built.push(sort);
         }
+        // What was built may have counted on one of these. Without them, the rest may still do.
         if pending.iter().any(|&sort| self.is_codatatype(sort)) {
-            return Vec::new();
+            return deep(|| self.cyclic_values(&built, known));
         }
         let roots: Vec<CycleNode> = built.iter().map(|sort| nodes[sort]).collect();
         built.into_iter().zip(graph.values(self, &roots)).collect()

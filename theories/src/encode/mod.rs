@@ -90,10 +90,16 @@ impl Context<'_> {
         self.egraph().node(term).unwrap_or_else(|| deep(|| self.encode_new(term)))
     }
 
+    /// Whether the encoding is to be cut short now, which voids it.
+    fn abandons(&mut self) -> bool {
+        let abandons = self.state.encoder.may_abandon && self.budget.is_stopped();
+        self.state.encoder.has_abandoned |= abandons;
+        abandons
+    }
+
     fn encode_new(&mut self, term: Term) -> Node {
         self.budget.charge(TICKS_PER_NODE);
-        if self.state.encoder.may_abandon && self.budget.is_stopped() {
-            self.state.encoder.has_abandoned = true;
+        if self.abandons() {
             return self.add_atom(term, Op::Pattern, &[]);
         }
         let op = self.store.op(term);
@@ -140,6 +146,10 @@ impl Context<'_> {
             (Op::Distinct, args) => {
                 let (args, mut pairs) = (args.to_vec(), Terms::new());
                 for (position, &left) in args.iter().enumerate() {
+                    self.budget.charge(position as u64);
+                    if self.abandons() {
+                        break;
+                    }
                     for &right in &args[..position] {
                         let equal = self.equation(left, right);
                         pairs.push(self.store.not(equal));

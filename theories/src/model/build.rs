@@ -259,7 +259,8 @@ impl<'a, 'c> Builder<'a, 'c> {
             }
         }
         let roots: Vec<CycleNode> = cyclic.iter().map(|whole| nodes[&whole.class]).collect();
-        for (whole, value) in cyclic.iter().zip(graph.values(self.cx.store, &roots)) {
+        let Some(values) = graph.values_within(self.cx.store, &roots, self.cx.budget) else { return false };
+        for (whole, value) in cyclic.iter().zip(values) {
             self.set(whole.class, value);
         }
         self.build_ready();

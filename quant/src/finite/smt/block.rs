@@ -1,12 +1,14 @@
 //! Universal formulas as they are checked: variables in order, each with the range of values that
 //! could make the body false.
 
-use tertium_terms::{Linear, Op, Rational, Sort, Store, Term, Terms};
+use tertium_terms::{Linear, Op, Rational, Set, Sort, Store, Term, Terms};
 
 /// Projection of integer guards stops at this many, since each step can square their number.
 const MAX_GUARDS: usize = 64;
 /// Inner quantifiers past this many variables stay where they are, and are checked on their own.
 const MAX_PULLED_VARS: usize = 64;
+/// A block with more variables gets no ranges from its guards, since finding them takes quartic time.
+const MAX_RANGED_VARS: usize = 64;
 /// A body with more subterms stays whole, since each step of splitting walks it.
 const MAX_SPLIT_SIZE: usize = 20_000;
 
@@ -38,11 +40,10 @@ impl Block {
         let literals = store.disjuncts(body);
         let mut mentioned: Vec<Terms> = literals.iter().map(|&literal| store.free_vars(literal)).collect();
         mentioned.sort_by_key(Terms::len);
-        let mut open = Terms::new();
-        for &var in mentioned.iter().flatten() {
-            if vars.contains(&var) && !open.contains(&var) {
-                open.push(var);
-            }
+        let mut unseen: Set<Term> = vars.iter().copied().collect();
+        let mut open: Terms = mentioned.iter().flatten().copied().filter(|var| unseen.remove(var)).collect();
+        if open.len() > MAX_RANGED_VARS {
+            return Self { ranges: vec![Range::Sort; open.len()], vars: open, body };
         }
         let mut block = Self { vars: Terms::new(), ranges: Vec::new(), body };
         while !open.is_empty() {

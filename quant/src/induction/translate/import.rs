@@ -5,7 +5,7 @@
 //! can only lose proofs.
 
 use tertium_terms::{
-    Budget, Definition, Map, Op, Problem, Role, Set, Sort, Store, Symbol, TICKS_PER_MILLISECOND, Term, deep,
+    Budget, Definition, Map, Op, Problem, Role, Set, Sort, Store, Symbol, TICKS_PER_MILLISECOND, Term,
     strongly_connected_components,
 };
 
@@ -149,23 +149,21 @@ fn variable_for(store: &mut Store, constant: Term) -> Term {
 /// A formula that the given one implies for all values of some variables: its universal
 /// quantifiers under disjunctions are taken off.
 fn open(store: &mut Store, formula: Term) -> (Vec<Term>, Term) {
-    fn strip(store: &mut Store, formula: Term) -> Term {
-        let (atom, positive) = store.strip_not(formula);
+    let (mut pending, mut seen, mut disjuncts) = (vec![formula], Set::default(), Vec::new());
+    while let Some(part) = pending.pop() {
+        let (atom, positive) = store.strip_not(part);
         match (store.op(atom), positive) {
-            _ if !store.has_quantifier(formula) => formula,
+            _ if !seen.insert(part) => {}
             (Op::Forall(count), true) | (Op::Exists(count), false) => {
-                let body = store.signed(store.arg(atom, count as usize), positive);
-                deep(|| strip(store, body))
+                pending.push(store.signed(store.arg(atom, count as usize), positive));
             }
-            (Op::Or, true) | (Op::And, false) => {
-                let parts: Vec<Term> =
-                    store.disjuncts(formula).into_iter().map(|part| deep(|| strip(store, part))).collect();
-                store.or(&parts)
+            (Op::Or, true) | (Op::And, false) if store.has_quantifier(part) => {
+                pending.extend(store.disjuncts(part).into_iter().rev());
             }
-            _ => formula,
+            _ => disjuncts.push(part),
         }
     }
-    let body = strip(store, formula);
+    let body = store.or(&disjuncts);
     (store.free_vars(body).to_vec(), body)
 }
 

@@ -11,6 +11,8 @@ use super::{
 const MAX_EXPANDED_VALUES: u64 = 1024;
 /// `distinct` is spelled out pair by pair, so its width is limited.
 const MAX_DISTINCT: usize = 256;
+/// The machine follows a chain of guarded fields by plain recursion.
+const MAX_FIELD_DEPTH: usize = 256;
 
 type Compiled<T = CodeId> = Result<T, Unsupported>;
 
@@ -218,7 +220,12 @@ impl Compiler<'_> {
             }
             Op::Select(constructor, index) => {
                 let (of, tag) = (self.stable(args[0], scope)?, self.store.constructor(constructor).index as u32);
-                if scope.usages.get(&term).is_some_and(|usage| usage.facts.contains(&(args[0], tag))) {
+                let is_guarded = scope.usages.get(&term).is_some_and(|usage| usage.facts.contains(&(args[0], tag)));
+                let whole = |part: &CodeId| match self.program.code[part.index()] {
+                    Code::Field { of, .. } => Some(of),
+                    _ => None,
+                };
+                if is_guarded && std::iter::successors(Some(of), whole).nth(MAX_FIELD_DEPTH).is_none() {
                     Code::Field { of, tag, index }
                 } else {
                     Code::Select { of, tag, index, table: self.table(op, &args, sort) }

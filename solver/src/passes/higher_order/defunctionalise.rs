@@ -17,7 +17,6 @@ use tertium_terms::{
 
 use super::congruence::all_equal;
 use super::decode::{Decoder, Uses};
-use super::reduce::pairwise_different;
 use super::signature::Signature;
 use super::sorts::{fresh_vars, has_function_sorts};
 use crate::core::Encoding;
@@ -105,8 +104,8 @@ impl Encoder<'_> {
             }
             (Op::Eq, Some(compared)) => return self.equal(compared, args[0], args[1]),
             (Op::Distinct, Some(_)) => {
-                let differences = pairwise_different(self.store, &given);
-                return self.term(differences);
+                let differences = self.store.pairwise_different(&given);
+                return self.term(differences.ok_or(Reason::Incomplete("so many distinct functions"))?);
             }
             (Op::Call, Some(function)) => Op::Apply(signature.spaces[&function].apply),
             (Op::Apply(symbol), _) => Op::Apply(self.symbol(symbol)),

@@ -46,7 +46,7 @@ impl Reducer {
                 let agree = store.eq(left, right);
                 Some(store.forall(&vars, agree))
             }
-            Op::Distinct if on_functions => Some(pairwise_different(store, args)),
+            Op::Distinct if on_functions => store.pairwise_different(args),
             Op::Eq if args[0] == args[1] => Some(Term::TRUE),
             Op::Lambda(_) => eta_reduce(store, args),
             _ => None,
@@ -78,11 +78,4 @@ fn eta_reduce(store: &Store, lambda_args: &[Term]) -> Option<Term> {
     let (&body, vars) = lambda_args.split_last()?;
     let (&function, args) = store.args(body).split_first()?;
     (store.op(body) == Op::Call && store.is_var(function) && args == vars).then_some(function)
-}
-
-pub(super) fn pairwise_different(store: &mut Store, terms: &[Term]) -> Term {
-    let pairs =
-        terms.iter().enumerate().flat_map(|(index, &left)| terms[..index].iter().map(move |&right| (left, right)));
-    let differences: Terms = pairs.map(|(left, right)| store.ne(left, right)).collect();
-    store.and(&differences)
 }

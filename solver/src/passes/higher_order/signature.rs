@@ -150,6 +150,7 @@ impl Lambdas {
         let params = problem.definitions.iter().flat_map(|definition| definition.params.iter().copied());
         let mut pending: Vec<Term> = problem.roots().chain(params).collect();
         let (mut found, mut seen) = (Self::default(), Set::default());
+        let mut positions: Map<Shape, usize> = Map::default();
         while let Some(term) = pending.pop() {
             if !seen.insert(term) {
                 continue;
@@ -162,10 +163,10 @@ impl Lambdas {
             let (shape, captures) = splitter.split(store, &[term]);
             pending.extend(store.args(shape.terms[0]).iter().chain(&captures));
             let shapes = found.shapes.entry(store.sort(term)).or_default();
-            let index = shapes.iter().position(|known| *known == shape).unwrap_or(shapes.len());
-            if index == shapes.len() {
-                shapes.push(shape);
-            }
+            let index = *positions.entry(shape).or_insert_with_key(|shape| {
+                shapes.push(shape.clone());
+                shapes.len() - 1
+            });
             found.closures.insert(term, (index + 1, captures));
         }
         found

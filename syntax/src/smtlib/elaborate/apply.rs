@@ -116,9 +116,7 @@ impl Elaborator<'_> {
                 let term = self.term(head)?;
                 self.call(call, term, args)?
             }
-            Some("const") if args.len() == 1 && matches!(self.store.sort_kind(sort), SortKind::Array(..)) => {
-                self.make(call, Op::ConstArray(sort), args)?
-            }
+            Some("const") if self.is_constant_array(sort, args) => self.make(call, Op::ConstArray(sort), args)?,
             Some(name) => {
                 let is_free = args.is_empty() && !self.context.has_symbol(name);
                 if let Some(constant) = is_free.then(|| self.qualified_constant(name, sort)).flatten() {
@@ -131,12 +129,22 @@ impl Elaborator<'_> {
         self.converted(call, term, sort)
     }
 
+    /// Whether `(as const sort)` has the theory's meaning.
+    fn is_constant_array(&mut self, sort: Sort, args: &[Term]) -> bool {
+        let id = self.context.intern("const");
+        let is_meant = |&global: &Global| self.fits(&self.uncurried(global, 1), &Qualifier::Result(sort), args);
+        args.len() == 1
+            && matches!(self.store.sort_kind(sort), SortKind::Array(..))
+            && !self.context.entry(id).globals.iter().any(is_meant)
+    }
+
     fn apply_indexed(&mut self, call: Sexp, mut indices: Items, args: &mut [Term]) -> Result<Term> {
         let head = indices.expect("a symbol")?;
         let name = head.name("a symbol")?;
         let id = self.context.intern(name);
         let globals = self.context.entry(id).globals.clone();
-        if globals.iter().any(|&global| !self.signature(global).sort_vars.is_empty()) && name != "is" {
+        let has_sorts = name != "is" && indices.clone().next().is_none_or(|first| natural(first.text()).is_none());
+        if has_sorts && globals.iter().any(|&global| !self.signature(global).sort_vars.is_empty()) {
             let qualifier = Qualifier::SortArgs(indices.map(|sort| self.sort(sort)).collect::<Result<_>>()?);
             let global = self.choose(call, globals, &qualifier, args)?.unwrap_or_else(|newest| newest);
             return self.apply_global(if args.is_empty() { head } else { call }, global, &qualifier, args);
@@ -218,7 +226,8 @@ impl Elaborator<'_> {
         self.apply_global(call, global, &Qualifier::None, args)
     }
 
-    /// The one meaning that fits, or else `Err` with the newest. `globals` is not empty.
+    /// The one meaning that fits, or else `Err` with the newest that fits once Int is converted, or
+    /// with the newest of all. `globals` is not empty.
     fn choose(
         &mut self,
         call: Sexp,
@@ -226,15 +235,41 @@ impl Elaborator<'_> {
         qualifier: &Qualifier,
         args: &[Term],
     ) -> Result<std::result::Result<Global, Global>> {
-        let fits = |global: &Global| {
-            let signature = self.signature(*global);
-            signature.params.len() == args.len() && self.infer(&signature, qualifier, args).1
-        };
-        match globals.iter().copied().filter(fits).collect::<Globals>()[..] {
-            [] => Ok(Err(globals[globals.len() - 1])),
-            [only] => Ok(Ok(only)),
-            _ => Err(needs_sort(call, "is overloaded")),
+        // A result of function sort takes further arguments only if nothing fits without that.
+        for arity in [0, args.len()] {
+            let fits = |&global: &Global| self.fits(&self.uncurried(global, arity), qualifier, args);
+            match globals.iter().copied().filter(fits).collect::<Globals>()[..] {
+                [] => {}
+                [only] => return Ok(Ok(only)),
+                _ => return Err(needs_sort(call, "is overloaded")),
+            }
         }
+        let converts = |&global: &Global| {
+            let mut signature = self.uncurried(global, args.len());
+            for (param, &arg) in signature.params.iter_mut().zip(args) {
+                if (*param, self.store.sort(arg)) == (Sort::REAL, Sort::INT) {
+                    *param = Sort::INT;
+                }
+            }
+            self.fits(&signature, qualifier, args)
+        };
+        Ok(Err(globals.iter().copied().rfind(converts).unwrap_or(globals[globals.len() - 1])))
+    }
+
+    fn fits(&self, signature: &Signature, qualifier: &Qualifier, args: &[Term]) -> bool {
+        signature.params.len() == args.len() && self.infer(signature, qualifier, args).1
+    }
+
+    /// The signature, with the parameters of its result added until there are `arity`.
+    fn uncurried(&self, global: Global, arity: usize) -> Signature {
+        let mut signature = self.signature(global);
+        while signature.params.len() < arity
+            && let SortKind::Function(params, result) = self.store.sort_kind(signature.result)
+        {
+            signature.params.extend_from_slice(params);
+            signature.result = *result;
+        }
+        signature
     }
 
     pub(super) fn signature(&self, global: Global) -> Signature {

@@ -6,6 +6,7 @@
 use tertium_terms::{Constructor, Sort, Term};
 
 use super::Elaborator;
+use crate::smtlib::context::Global;
 use crate::smtlib::{Items, Sexp};
 use crate::{ErrorKind, Result};
 
@@ -77,12 +78,22 @@ impl Elaborator<'_> {
         Ok(Case { constructor, body, text })
     }
 
+    fn constructor_named(&mut self, sort: Sort, name: &str) -> Option<Constructor> {
+        let id = self.context.intern(name);
+        let all = self.store.constructors(sort);
+        // The declarations of the name tell where to look, which spares a wide datatype the scan.
+        let likely = self.context.entry(id).globals.iter().filter_map(|global| match *global {
+            Global::Constructor(declared) => all.get(self.store.constructor(declared).index),
+            _ => None,
+        });
+        likely.chain(all).copied().find(|&constructor| *self.store.constructor(constructor).name == *name)
+    }
+
     fn bind_pattern(&mut self, subject: Term, pattern: Sexp) -> Result<Option<Constructor>> {
         let mut variables = pattern.items();
         let head = variables.next().unwrap_or(pattern);
         let (name, sort) = (head.name("a pattern")?, self.store.sort(subject));
-        let is_named = |constructor: &Constructor| *self.store.constructor(*constructor).name == *name;
-        let Some(constructor) = self.store.constructors(sort).iter().copied().find(is_named) else {
+        let Some(constructor) = self.constructor_named(sort, name) else {
             if pattern.is_list() {
                 let message = format!("`{name}` is not a constructor of {}", self.store.show_sort(sort));
                 return Err(head.error(ErrorKind::Name, message));
