@@ -184,3 +184,22 @@ fn stays_within_domains(store: &Store, model: &Model) -> bool {
         |&term: &Term| matches!(store.op(term), Op::Element(sort, index) if index >= model.domain_size(sort));
     !store.subterms(mentioned).iter().any(is_outside)
 }
+
+#[cfg(test)]
+mod tests {
+    use tertium_syntax::smtlib::parse_problem;
+
+    use super::*;
+
+    #[test]
+    fn only_the_problem_may_define_by_recursion() {
+        let store = &mut Store::new();
+        let text = "(define-funs-rec ((f ((x Int)) Int) (g ((x Int)) Int)) ((g x) (+ (f x) 1)))";
+        let mut problem = parse_problem(store, text).unwrap();
+        let mut model = Model::default();
+        problem.definitions.iter().for_each(|definition| model.define(definition));
+        assert!(!is_circular(store, &problem, &model));
+        problem.definitions.pop();
+        assert!(is_circular(store, &problem, &model));
+    }
+}
