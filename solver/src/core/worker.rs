@@ -27,6 +27,9 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(10);
 const GRACE: Duration = Duration::from_millis(30);
 /// While one long step reports nothing, the observer hears the last report again this often.
 const REMINDER_INTERVAL: Duration = Duration::from_millis(250);
+/// How long a thread stays awake for a message. Waking it would take longer than many an incremental check.
+const LINGER: Duration = Duration::from_micros(200);
+const SLEEPS_BEFORE_LINGERING: u32 = 8;
 /// As much as a main thread has. Deep recursion grows it on demand.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -77,6 +80,7 @@ enum Report {
 /// A thread that runs searches in turn. It ends when this is dropped and its last search is over.
 pub(super) struct Worker {
     jobs: Sender<Box<dyn FnOnce() + Send>>,
+    vigil: Vigil,
 }
 
 impl Worker {
@@ -84,13 +88,19 @@ impl Worker {
     pub fn spawn() -> Option<Self> {
         let (jobs, queue) = channel::<Box<dyn FnOnce() + Send>>();
         let thread = std::thread::Builder::new().name("tertium".into()).stack_size(STACK_BYTES);
-        thread.spawn(move || queue.into_iter().for_each(|job| job())).ok().map(|_| Self { jobs })
+        let serve = move || {
+            let mut vigil = Vigil::default();
+            while let Some(job) = vigil.catch(&queue).or_else(|| queue.recv().ok()) {
+                job();
+            }
+        };
+        thread.spawn(serve).ok().map(|_| Self { jobs, vigil: Vigil::default() })
     }
 
     /// Runs `search`, and has `observer` called on this thread. If the search is left, so is what
     /// `incremental` had learnt.
     pub fn run(
-        &self,
+        &mut self,
         lent: &mut LentStore,
         incremental: &mut Incremental,
         budget: &mut Budget,
@@ -113,7 +123,7 @@ impl Worker {
         };
         self.jobs.send(Box::new(job)).expect("the thread runs while it has a sender");
         let _leave = RaiseOnDrop(is_left);
-        match watch(&reports, budget, observer) {
+        match watch(self.vigil.catch(&reports), &reports, budget, observer) {
             Ok(finished) => {
                 let (conclusion, ground, allowance) = *finished;
                 *incremental = ground;
@@ -125,6 +135,34 @@ impl Worker {
                 Conclusion::unknown(reason)
             }
         }
+    }
+}
+
+/// Stays awake a moment for each message, while that pays and the sender can run on another core.
+#[derive(Default)]
+struct Vigil {
+    /// The messages slept for since the start, or since one came late.
+    sleeps: u32,
+    has_other_core: OnceCell<bool>,
+}
+
+impl Vigil {
+    /// The message, if it comes within that moment.
+    fn catch<T>(&mut self, messages: &Receiver<T>) -> Option<T> {
+        let has_other_core = || std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
+        if self.sleeps < SLEEPS_BEFORE_LINGERING || !self.has_other_core.get_or_init(has_other_core) {
+            self.sleeps = self.sleeps.saturating_add(1);
+            return None;
+        }
+        let start = Instant::now();
+        while start.elapsed() < LINGER {
+            if let Ok(message) = messages.try_recv() {
+                return Some(message);
+            }
+            std::hint::spin_loop();
+        }
+        self.sleeps = 0;
+        None
     }
 }
 
@@ -143,6 +181,7 @@ fn relay_to(reporter: Sender<Report>) -> Observer {
 
 /// Waits for the end of a search, or for a limit and the grace after it.
 fn watch(
+    mut early: Option<Report>,
     reports: &Receiver<Report>,
     budget: &Budget,
     observer: &mut Option<Observer>,
@@ -154,7 +193,7 @@ fn watch(
         (progress, Instant::now())
     };
     loop {
-        match reports.recv_timeout(WATCH_INTERVAL) {
+        match early.take().map_or_else(|| reports.recv_timeout(WATCH_INTERVAL), Ok) {
             Ok(Report::Finished(outcome)) => return Ok(outcome.unwrap_or_else(|panic| resume_unwind(panic))),
             // Past a limit, a slow observer must not keep the answer waiting.
             Ok(Report::Progress(_)) if reached.is_some() => continue,
@@ -183,7 +222,7 @@ mod tests {
 
     #[test]
     fn a_search_that_does_not_poll_is_left_and_still_returns_the_store() {
-        let (worker, mut store) = (Worker::spawn().unwrap(), LentStore::default());
+        let (mut worker, mut store) = (Worker::spawn().unwrap(), LentStore::default());
         let x = store.fresh_constant("x", Sort::REAL);
         let interrupt = Arc::new(AtomicBool::new(true));
         let limits = Limits { interrupts: vec![interrupt.clone()], ..Limits::default() };
@@ -204,7 +243,7 @@ mod tests {
 
     #[test]
     fn progress_and_ticks_come_back_to_the_caller() {
-        let (worker, caller) = (Worker::spawn().unwrap(), std::thread::current().id());
+        let (mut worker, caller) = (Worker::spawn().unwrap(), std::thread::current().id());
         let (heard, hearing) = channel();
         let mut observer: Option<Observer> =
             Some(Box::new(move |progress| heard.send((progress.ticks, std::thread::current().id())).unwrap()));

@@ -196,25 +196,24 @@ impl Search {
     }
 
     /// Whether a conjecture is open and may still help the goal.
-    fn is_wanted(&self, conjecture: usize) -> bool {
-        let (mut reached, mut next) = (vec![conjecture], 0);
-        while let Some(&index) = reached.get(next) {
+    fn is_wanted(&mut self, conjecture: usize) -> bool {
+        let (mut pending, mut seen) = (vec![conjecture], Set::default());
+        while let Some(index) = pending.pop() {
             let Conjecture { is_settled, is_general, helps, .. } = &self.conjectures[index];
             if !is_settled {
                 if *is_general {
                     return true;
                 }
-                for &(helped, _) in helps.iter().flat_map(|&plan| &self.plans[plan].members) {
-                    reached.extend((!reached.contains(&helped)).then_some(helped));
-                }
+                self.bank.charge(1 + helps.len() as u64);
+                let helped = helps.iter().flat_map(|&plan| &self.plans[plan].members).map(|member| member.0);
+                pending.extend(helped.filter(|&other| seen.insert(other)));
             }
-            next += 1;
         }
         false
     }
 
-    fn is_live(&self, plan: usize) -> bool {
-        self.plans[plan].members.iter().all(|member| self.is_wanted(member.0))
+    fn is_live(&mut self, plan: usize) -> bool {
+        (0..self.plans[plan].members.len()).all(|member| self.is_wanted(self.plans[plan].members[member].0))
     }
 
     fn analyse(&mut self, conjecture: usize) {
