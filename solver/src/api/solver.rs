@@ -50,7 +50,7 @@ impl Solver {
         (state.config, state.config_before_script) = (config, None);
     }
 
-    /// A handle with which another thread can stop this solver's checks. While one exists, they run
+    /// A handle with which another thread can stop this solver's checks. From then on they run
     /// [on a thread of the solver's](Config::timeout).
     pub fn interrupt_handle(&self) -> Interrupt {
         Interrupt(self.state.borrow().session.interrupt_flag())

@@ -3,6 +3,7 @@
 //! Names and their scopes belong to the front ends; here everything is an id in the store. All
 //! terms must be closed and well sorted, and formulas of sort Bool.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -55,6 +56,8 @@ pub(crate) struct Session {
     latest: Option<Latest>,
     statistics: Statistics,
     interrupt: Arc<AtomicBool>,
+    /// Whether the flag was ever handed out.
+    is_interrupt_shared: Cell<bool>,
     observer: Option<Observer>,
     /// Started by the first check that the clock, memory or an interrupt may end.
     worker: Option<Worker>,
@@ -97,8 +100,8 @@ impl Session {
 
     /// Forgets everything, the store included, except the settings and who listens or interrupts.
     pub fn reset(&mut self) {
-        let Self { settings, interrupt, observer, worker, .. } = std::mem::take(self);
-        *self = Self { settings, interrupt, observer, worker, ..Self::default() };
+        let Self { settings, interrupt, is_interrupt_shared, observer, worker, .. } = std::mem::take(self);
+        *self = Self { settings, interrupt, is_interrupt_shared, observer, worker, ..Self::default() };
     }
 
     /// The stack, for a change that voids the latest check.
@@ -129,6 +132,7 @@ impl Session {
 
     /// The flag that stops the running check, or else the next one. A check lowers it as it ends.
     pub fn interrupt_flag(&self) -> Arc<AtomicBool> {
+        self.is_interrupt_shared.set(true);
         self.interrupt.clone()
     }
 
@@ -166,9 +170,8 @@ impl Session {
         let query =
             Query { stack: self.stack.clone(), assumptions: assumptions.to_vec(), settings: self.settings.clone() };
         let Self { store, incremental, observer, worker, .. } = self;
-        // The session and the budget hold the flag; any other holder may raise it.
-        let may_be_interrupted = Arc::strong_count(&self.interrupt) > 2;
-        let is_watched = may_be_interrupted || self.settings.timeout.is_some() || self.settings.memory.is_some();
+        let is_watched =
+            self.is_interrupt_shared.get() || self.settings.timeout.is_some() || self.settings.memory.is_some();
         if is_watched && worker.is_none() {
             *worker = Worker::spawn();
         }
