@@ -23,6 +23,12 @@ impl<'a> Choices<'a> {
         vec(any::<u16>(), TAPE_LENGTH)
     }
 
+    /// The tape that a seed stands for.
+    pub fn seeded_tape(seed: u64) -> Vec<u16> {
+        let mut random = fastrand::Rng::with_seed(seed);
+        (0..TAPE_LENGTH).map(|_| random.u16(..)).collect()
+    }
+
     /// A number below `bound`.
     pub fn below(&mut self, bound: usize) -> usize {
         (usize::from(self.0.next().copied().unwrap_or(0)) * bound) >> u16::BITS

@@ -8,7 +8,6 @@ use tertium_fuzz::{Answer, Choices, Reference};
 use tertium_terms::TICKS_PER_MILLISECOND;
 
 const PROGRAMS: u64 = 20;
-const TAPE_LENGTH: usize = 600;
 const TICKS: u64 = 5 * TICKS_PER_MILLISECOND;
 
 /// The script with each input defined as the engine's value for it, if the engine finds a model.
@@ -35,9 +34,7 @@ fn z3_confirms_the_models() {
     }
     let mut pinned = Vec::new();
     for seed in 0..PROGRAMS {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let tape: Vec<u16> = (0..TAPE_LENGTH).map(|_| random.u16(..)).collect();
-        let script = programs::total(&mut Choices::new(&tape));
+        let script = programs::total(&mut Choices::new(&Choices::seeded_tape(seed)));
         pinned.extend(programs::ENGINES.iter().filter_map(|engine| with_model(&script, engine)));
     }
     assert!(pinned.len() as u64 >= PROGRAMS, "too few models were found");

@@ -26,7 +26,10 @@ impl Engine for GroundEngine {
             Answer::Unsat => Outcome::Unsat,
             Answer::OutOfBudget => Outcome::OutOfBudget,
             Answer::Unknown(reason) => Outcome::GaveUp(reason),
-            Answer::Sat if self.is_complete => Outcome::Sat(self.ground.model(store)),
+            Answer::Sat if self.is_complete => {
+                let model = self.ground.model(store, budget);
+                if budget.stop_reason().is_some() { Outcome::OutOfBudget } else { Outcome::Sat(model) }
+            }
             Answer::Sat => Outcome::GaveUp(Reason::Incomplete("quantifiers and recursive functions")),
         }
     }

@@ -4,7 +4,7 @@
 //! what was learnt stays. The terms of popped scopes stay too and cost time in every check; once
 //! they outweigh the rest, the solver starts again from the assertions in scope.
 
-use tertium_terms::{Budget, Exhausted, Limits, Model, Reason, Set, Statistics, Store, Term};
+use tertium_terms::{Budget, Exhausted, Model, Reason, Set, Statistics, Store, Term};
 
 use crate::driver::{Driver, register};
 use crate::model::Valuation;
@@ -60,8 +60,6 @@ struct Opening {
 struct Preprocessed {
     assertions: usize,
     preprocessor: Preprocessor,
-    /// Those of the latest check.
-    limits: Limits,
     /// What is left to encode in their place.
     formulas: std::vec::IntoIter<Term>,
 }
@@ -193,7 +191,6 @@ impl Ground {
         self.state.encoder.may_abandon = false;
         let Ok(assumed) = encoded else { return Answer::OutOfBudget };
 
-        self.preprocessed.iter_mut().for_each(|first| first.limits.clone_from(budget.limits()));
         let conflicts = self.sat.conflicts();
         let Self { sat, state, solvers, valuation, .. } = self;
         let mut driver = Driver { store, state, solvers, extension, valuation, doubt: None };
@@ -223,12 +220,8 @@ impl Ground {
                 let is_whole = end == self.assertions.len() && assumptions.is_empty();
                 let run = |budget: &mut Budget| Preprocessor::run(cx.store, &self.assertions[..end], is_whole, budget);
                 let (preprocessor, formulas) = cx.budget.overdraw(u64::MAX, run)?;
-                self.preprocessed = Some(Preprocessed {
-                    assertions: end,
-                    preprocessor,
-                    limits: Limits::default(),
-                    formulas: formulas.into_iter(),
-                });
+                self.preprocessed =
+                    Some(Preprocessed { assertions: end, preprocessor, formulas: formulas.into_iter() });
                 self.encoded = end;
             }
             if let Some(first) = self.preprocessed.as_mut().filter(|first| first.assertions <= end) {
@@ -279,11 +272,11 @@ impl Ground {
         *self = fresh;
     }
 
-    /// The model after `Sat`, or a candidate after `Unknown`. With preprocessing, it may be unfinished
-    /// if the clock or an interrupt ends the check meanwhile.
-    pub fn model(&mut self, store: &mut Store) -> Model {
-        let mut budget = Budget::unlimited();
-        let mut cx = Context { store, budget: &mut budget, search: &mut self.sat, state: &mut self.state };
+    /// The model after `Sat`, or a candidate after `Unknown`. With preprocessing, it is unfinished
+    /// if an outside event stops the budget meanwhile.
+    pub fn model(&mut self, store: &mut Store, budget: &mut Budget) -> Model {
+        let mut unlimited = Budget::unlimited();
+        let mut cx = Context { store, budget: &mut unlimited, search: &mut self.sat, state: &mut self.state };
         let valuation = self.valuation.get_or_insert_with(|| {
             if !cx.state.features.any() {
                 cx.find_relevant();
@@ -291,7 +284,9 @@ impl Ground {
             Valuation::new(&mut cx, &self.solvers)
         });
         let mut model = valuation.to_model(&mut cx);
-        self.preprocessed.iter().for_each(|first| first.preprocessor.complete(store, &mut model, &first.limits));
+        if let Some(first) = &self.preprocessed {
+            budget.overdraw(u64::MAX, |budget| first.preprocessor.complete(store, &mut model, budget));
+        }
         model
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use tertium_syntax::smtlib::parse_problem;
-use tertium_terms::{Budget, Evaluator, Limits, Statistics, Store, Term};
+use tertium_terms::{Budget, Evaluator, Limits, Reason, Statistics, Store, Term};
 
 use crate::{Answer, Ground};
 
@@ -36,7 +36,7 @@ fn solve(mut ground: Ground, formula: &str) -> Answer {
     let mut answers = (6..24).map(|bits| ground.check(&mut store, &[], &mut Budget::new(1 << bits)));
     let answer = answers.find(|answer| *answer != Answer::OutOfBudget).unwrap_or(Answer::OutOfBudget);
     if answer == Answer::Sat {
-        let model = ground.model(&mut store);
+        let model = ground.model(&mut store, &mut Budget::unlimited());
         assert_eq!(
             Evaluator::new(&model).eval(&mut store, term, &mut Budget::unlimited()),
             Ok(Term::TRUE),
@@ -196,6 +196,17 @@ fn preprocessing_survives_later_assertions() {
     }
     ground.pop();
     assert_eq!(ground.check(&mut store, &[formulas[3]], &mut budget), Answer::Sat);
+}
+
+#[test]
+fn a_model_that_is_cut_short_stops_the_budget() {
+    let (mut store, mut ground) = (Store::new(), Ground::preprocessing());
+    ground.assert(parse(&mut store, &["(= i (+ (g j) 1))"])[0]);
+    assert_eq!(ground.check(&mut store, &[], &mut Budget::unlimited()), Answer::Sat);
+    let limits = Limits { interrupts: vec![Arc::new(AtomicBool::new(true))], ..Limits::default() };
+    let mut budget = Budget::with_limits(u64::MAX, limits);
+    ground.model(&mut store, &mut budget);
+    assert_eq!(budget.stop_reason(), Some(&Reason::Interrupted));
 }
 
 #[test]

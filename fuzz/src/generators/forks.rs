@@ -68,8 +68,7 @@ mod tests {
     #[test]
     fn many_scripts_get_shortcuts() {
         let has_shortcuts = |&seed: &u64| {
-            let mut random = fastrand::Rng::with_seed(seed);
-            let tape: Vec<u16> = (0..600).map(|_| random.u16(..)).collect();
+            let tape = Choices::seeded_tape(seed);
             let mut solver = Solver::new();
             solver.run(Script::text(&script(&mut Choices::new(&tape)))).for_each(drop);
             solver.statistics().get("arith.shortcuts") > 0

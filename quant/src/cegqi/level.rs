@@ -192,7 +192,7 @@ impl Level {
         budget: &mut Budget,
     ) -> Result<Option<Model>, Stop> {
         match self.solver.check(store, assumptions, budget) {
-            Answer::Sat => Ok(Some(self.solver.model(store))),
+            Answer::Sat => Ok(Some(self.solver.model(store, budget))),
             Answer::Unsat => Ok(None),
             Answer::OutOfBudget => Err(Stop::Exhausted),
             Answer::Unknown(_) => Err(Stop::Undecided),

@@ -27,15 +27,22 @@ const QUERY_SETUP_TICKS: u64 = 1000;
 /// The defined functions whose own recursion is shown to be well founded, whatever the functions
 /// outside their group return. Functions that are not recursive are among them.
 pub fn terminating(store: &mut Store, problem: &Problem, budget: &mut Budget) -> Set<Symbol> {
+    let groups = terminating_groups(store, problem, budget);
+    groups.flat_map(|(members, _)| members).map(|definition| definition.symbol).collect()
+}
+
+/// The members of each group that is shown to terminate, and the calls among them.
+fn terminating_groups<'a>(
+    store: &mut Store,
+    problem: &'a Problem,
+    budget: &mut Budget,
+) -> impl Iterator<Item = (Vec<&'a Definition>, Vec<Call>)> {
     let mut termination = Termination::default();
-    let mut shown = Set::default();
-    for group in problem.groups(store) {
+    problem.groups(store).into_iter().filter_map(move |group| {
         let members: Vec<_> = group.members.iter().map(|&member| &problem.definitions[member]).collect();
-        if termination.holds(store, &members, budget) {
-            shown.extend(members.iter().map(|definition| definition.symbol));
-        }
-    }
-    shown
+        let calls = termination.descending_calls(store, &members, budget)?;
+        Some((members, calls))
+    })
 }
 
 /// A call of a function to itself. Where `path` holds, `args` come before the parameters in a
@@ -48,11 +55,8 @@ pub(crate) struct Descent<'a> {
 
 /// The calls that the [terminating] functions of a monomorphic problem make to themselves.
 pub(crate) fn descents<'a>(store: &mut Store, problem: &'a Problem, budget: &mut Budget) -> Vec<Descent<'a>> {
-    let mut termination = Termination::default();
     let mut found = Vec::new();
-    for group in problem.groups(store) {
-        let members: Vec<_> = group.members.iter().map(|&member| &problem.definitions[member]).collect();
-        let calls = termination.descending_calls(store, &members, budget).unwrap_or_default();
+    for (members, calls) in terminating_groups(store, problem, budget) {
         for Call { caller, path, args, .. } in calls.into_iter().filter(|call| call.caller == call.callee) {
             found.push(Descent { definition: members[caller], path, args });
         }
@@ -73,7 +77,8 @@ pub fn first_inadmissible(store: &mut Store, problem: &Problem, budget: &mut Bud
     let mut termination = Termination::default();
     for group in problem.groups(store) {
         let members: Vec<_> = group.members.iter().map(|&member| &problem.definitions[member]).collect();
-        if termination.holds(store, &members, budget) || members.iter().all(|definition| definition.trusted) {
+        let terminates = termination.descending_calls(store, &members, budget).is_some();
+        if terminates || members.iter().all(|definition| definition.trusted) {
             continue;
         }
         let calls = calls_within(store, &members);

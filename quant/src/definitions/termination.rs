@@ -31,11 +31,6 @@ pub(super) struct Termination {
 }
 
 impl Termination {
-    /// Whether the group is shown to terminate.
-    pub fn holds(&mut self, store: &mut Store, members: &[&Definition], budget: &mut Budget) -> bool {
-        self.descending_calls(store, members, budget).is_some()
-    }
-
     /// The calls within the group, if no endless chain can be made of them.
     pub fn descending_calls(
         &mut self,

@@ -37,6 +37,7 @@ pub struct Induction {
     search: Option<Box<Search>>,
     proof: Option<Proof>,
     rejected_proofs: u64,
+    /// That of the proof, which is taken before the report.
     unchecked_cases: u64,
 }
 

@@ -85,10 +85,10 @@ impl Unfolding {
                 self.unfold_where(store, |_, blocker| core.contains(&blocker));
             }
             Answer::Sat if assumptions.len() == self.folded.len() => {
-                return Ok(Some(Outcome::Sat(self.ground.model(store))));
+                return Ok(Some(Outcome::Sat(self.ground.model(store, budget))));
             }
             answer => {
-                let candidate = self.ground.model(store);
+                let candidate = self.ground.model(store, budget);
                 if let Some(model) = self.confirmed(store, candidate, budget) {
                     return Ok(Some(Outcome::Sat(model)));
                 } else if let (Answer::Unknown(reason), true) = (answer, self.folded.is_empty()) {

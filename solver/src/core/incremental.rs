@@ -83,15 +83,13 @@ impl Incremental {
                 });
             }
         };
-        let mut model = ground.model(store);
+        let mut model = ground.model(store, budget);
         problem.definitions.iter().for_each(|definition| model.define(definition));
         let truth = evaluate(store, &model, &[&problem.assertions, assumptions].concat(), false, budget);
         let mut conclusion = match objection_to(truth, NAME) {
             None => Conclusion::answer(Verdict::Sat, NAME),
             Some(objection) => {
-                // A limit may have cut the model short before the budget has seen it.
-                let stop = budget.stop_reason().cloned().or_else(|| budget.limits().reached());
-                Conclusion::unknown(stop.or(incompleteness).unwrap_or(objection))
+                Conclusion::unknown(budget.stop_reason().cloned().or(incompleteness).unwrap_or(objection))
             }
         };
         let is_refuted = matches!(conclusion.verdict, Verdict::Unknown(Reason::ModelRefuted(_)));

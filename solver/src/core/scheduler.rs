@@ -292,9 +292,6 @@ impl Lane {
             (self.conclusion.verdict, self.conclusion.engine) = (answer, Some(name));
             return false;
         };
-        // A limit may have cut the model short.
-        let objection =
-            budget.limits().reached().filter(|_| matches!(objection, Reason::ModelRefuted(_))).unwrap_or(objection);
         runner.rejected_models += 1;
         let may_improve =
             answer == Verdict::Sat && matches!(objection, Reason::ModelUnconfirmed | Reason::Approximation(_));

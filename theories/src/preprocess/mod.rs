@@ -8,7 +8,7 @@ mod common;
 mod solve;
 mod symmetry;
 
-use tertium_terms::{Budget, Exhausted, Limits, Model, Store, Term};
+use tertium_terms::{Budget, Exhausted, Model, Store, Term};
 
 use solve::Solution;
 
@@ -63,9 +63,8 @@ impl Preprocessor {
     }
 
     /// Gives those constants their values.
-    pub(crate) fn complete(&self, store: &mut Store, model: &mut Model, limits: &Limits) {
-        let mut budget = Budget::with_limits(u64::MAX, limits.clone());
-        self.rounds.iter().rev().for_each(|round| round.complete(store, model, &mut budget));
+    pub(crate) fn complete(&self, store: &mut Store, model: &mut Model, budget: &mut Budget) {
+        self.rounds.iter().rev().for_each(|round| round.complete(store, model, budget));
     }
 }
 

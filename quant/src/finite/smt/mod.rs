@@ -249,7 +249,7 @@ impl Search {
         /// The cost of the ground solver's model, for each relevant node.
         const TICKS_PER_NODE: u64 = 15;
         self.rounds += 1;
-        let mut model = self.lemmas.ground.model(store);
+        let mut model = self.lemmas.ground.model(store, budget);
         let (ground, count) = (&self.lemmas.ground, self.lemmas.count);
         budget.charge(TICKS_PER_NODE * ground.egraph().relevant().len() as u64);
         let mut sorts: Set<Sort> = self.lemmas.distinguished.keys().copied().collect();

@@ -84,6 +84,7 @@ pub struct FunctionInfo {
     /// them out from under their guards.
     pub recursive_calls: Vec<RecursiveCall>,
     /// The recursive calls exactly as they were shown to be well founded, if they were.
+    /// A primitive function has none: structural induction serves it.
     pub descents: Vec<RecursiveCall>,
     /// The parameters whose constructor the definition looks at.
     pub inspected: Vec<usize>,

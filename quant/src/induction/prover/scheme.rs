@@ -237,9 +237,8 @@ pub fn promising_orders(bank: &mut Bank, member: &Member, literals: &[Expr], blo
     }
     for &call in &calls {
         let Head::Call(function) = bank.head(call) else { continue };
-        let info = &bank.signature[function];
         let is_general = bank.variables(&[call])[..] == *bank.args(call);
-        if !info.descents.is_empty() && !info.is_primitive && is_general {
+        if !bank.signature[function].descents.is_empty() && is_general {
             by_recursion.push(Order::Recursion(call));
         }
     }
