@@ -19,7 +19,7 @@ mod value;
 
 pub use budget::{Budget, Exhausted, Limits, TICKS_PER_MILLISECOND, resident_bytes};
 pub use eval::{EvalError, Evaluator, QuantifierOracle};
-pub use hash::{FastHasher, Map, Set, hash_of};
+pub use hash::{FastHasher, IdTable, Map, Set, hash_of};
 pub use linear::Linear;
 pub use model::{Interpretation, Model, Table};
 pub use number::Rational;

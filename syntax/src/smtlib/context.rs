@@ -7,9 +7,10 @@
 
 use std::ops::DerefMut;
 
-use hashbrown::HashTable;
 use smallvec::SmallVec;
-use tertium_terms::{Constructor, Datatype, Map, Name, Problem, Set, Sort, Store, Symbol, Term, define_id, hash_of};
+use tertium_terms::{
+    Constructor, Datatype, IdTable, Map, Name, Problem, Set, Sort, Store, Symbol, Term, define_id, hash_of,
+};
 
 use super::elaborate::{Elaborator, termless_command};
 use super::{Builtin, Command, Reader, SetNames, Sexp};
@@ -59,7 +60,7 @@ enum Binding {
 /// The names in scope, and the dialect that the script has shown so far.
 #[derive(Debug, Default)]
 pub struct Context {
-    table: HashTable<NameId>,
+    table: IdTable<NameId>,
     entries: Vec<Entry>,
     sorts: Map<Name, SortScheme>,
     trail: Vec<Binding>,
@@ -241,12 +242,12 @@ impl Context {
     #[inline]
     pub(super) fn intern(&mut self, name: &str) -> NameId {
         let (hash, entries) = (hash_of(&name), &mut self.entries);
-        if let Some(&id) = self.table.find(hash, |id| *entries[id.index()].name == *name) {
+        if let Some(id) = self.table.find(hash, |id| *entries[id.index()].name == *name) {
             return id;
         }
         let id = NameId::from_index(entries.len());
         entries.push(Entry { name: name.into(), local: None, globals: SmallVec::new(), builtin: Builtin::named(name) });
-        self.table.insert_unique(hash, id, |id| hash_of(&&*entries[id.index()].name));
+        self.table.insert(hash, id);
         id
     }
 

@@ -18,7 +18,6 @@ mod typing;
 
 use std::sync::Arc;
 
-use hashbrown::HashTable;
 use smallvec::SmallVec;
 
 pub use datatype::{Constructor, ConstructorInfo, ConstructorSpec, Datatype, DatatypeInfo, Field};
@@ -28,8 +27,7 @@ pub use substitute::{SortSubstitution, Substitution};
 pub use symbol::{Role, Symbol, SymbolInfo};
 pub use typing::{MAX_BIT_WIDTH, SortError};
 
-use crate::hash::hash_of;
-use crate::{Map, Numeral, Op, Rational, define_id};
+use crate::{IdTable, Numeral, Op, Rational, define_id, hash_of};
 
 define_id! {
     /// A term or formula.
@@ -76,8 +74,14 @@ struct Node {
     sort: Sort,
     first_arg: u32,
     arity: u32,
+    /// The first term that has this one as its newest argument. Most terms are found this way, in
+    /// memory that was just touched, and so need no place in the table.
+    first_parent: Term,
     flags: u8,
 }
+
+/// `false` has no arguments, so it is nobody's parent.
+const NO_PARENT: Term = Term::FALSE;
 
 /// The parts of a quantifier or lambda.
 #[derive(Clone, Debug)]
@@ -95,10 +99,10 @@ pub struct Binder {
 pub struct Store {
     nodes: Vec<Node>,
     args: Vec<Term>,
-    /// Each term with its hash, so that growing the table reads no term.
-    interned: HashTable<(Term, u32)>,
+    /// The terms that are no first parent.
+    interned: IdTable<Term>,
     numbers: Vec<Rational>,
-    numerals: Map<Rational, Numeral>,
+    numerals: IdTable<Numeral>,
     vars: Vec<(Name, Sort)>,
     sorts: sort::Sorts,
     symbols: symbol::Symbols,
@@ -120,9 +124,9 @@ impl Store {
         let mut store = Self {
             nodes: Vec::new(),
             args: Vec::new(),
-            interned: HashTable::new(),
+            interned: IdTable::default(),
             numbers: Vec::new(),
-            numerals: Map::default(),
+            numerals: IdTable::default(),
             vars: Vec::new(),
             sorts: sort::Sorts::new(),
             symbols: symbol::Symbols::default(),
@@ -137,20 +141,33 @@ impl Store {
 
     /// The term `op(args)` exactly as given, or why it is ill sorted.
     pub fn try_make(&mut self, op: Op, args: &[Term]) -> Result<Term, SortError> {
-        let hash = hash_of(&(op, args)) as u32;
-        // The table takes its bucket from the low bits and its tag from the high ones.
-        let widen = |hash: u32| u64::from(hash) << u32::BITS | u64::from(hash);
-        let is_same = |&(term, other): &(Term, u32)| other == hash && self.op(term) == op && self.args(term) == args;
-        if let Some(&(term, _)) = self.interned.find(widen(hash), is_same) {
+        let is_wanted = |term: Term| self.op(term) == op && self.args(term) == args;
+        if let Some(newest) = args.iter().max() {
+            let first = self.nodes[newest.index()].first_parent;
+            if first == NO_PARENT {
+                let term = self.add_node(op, args)?;
+                self.nodes[newest.index()].first_parent = term;
+                return Ok(term);
+            } else if is_wanted(first) {
+                return Ok(first);
+            }
+        }
+        let hash = hash_of(&(op, args));
+        if let Some(term) = self.interned.find(hash, is_wanted) {
             return Ok(term);
         }
+        let term = self.add_node(op, args)?;
+        self.interned.insert(hash, term);
+        Ok(term)
+    }
+
+    fn add_node(&mut self, op: Op, args: &[Term]) -> Result<Term, SortError> {
         let sort = self.result_sort(op, args)?;
         let flags = args.iter().fold(self.own_flags(op, sort), |all, &arg| all | self.flags(arg));
         let term = Term::from_index(self.nodes.len());
         let (first_arg, arity) = (self.args.len() as u32, args.len() as u32);
-        self.nodes.push(Node { op, sort, first_arg, arity, flags });
+        self.nodes.push(Node { op, sort, first_arg, arity, first_parent: NO_PARENT, flags });
         self.args.extend_from_slice(args);
-        self.interned.insert_unique(widen(hash), (term, hash), |&(_, hash)| widen(hash));
         Ok(term)
     }
 
@@ -237,9 +254,12 @@ impl Store {
     }
 
     fn numeral(&mut self, value: Rational) -> Numeral {
-        *self.numerals.entry(value).or_insert_with_key(|value| {
-            self.numbers.push(value.clone());
-            Numeral::from_index(self.numbers.len() - 1)
+        let hash = hash_of(&value);
+        self.numerals.find(hash, |old| self.numbers[old.index()] == value).unwrap_or_else(|| {
+            let numeral = Numeral::from_index(self.numbers.len());
+            self.numbers.push(value);
+            self.numerals.insert(hash, numeral);
+            numeral
         })
     }
 
@@ -325,6 +345,17 @@ mod tests {
             .collect();
         assert_eq!(sums[..1000], sums[1000..]);
         assert_ne!(sums[0], sums[1]);
+    }
+
+    #[test]
+    fn the_parents_of_one_term_are_told_apart() {
+        let mut store = Store::new();
+        let [x, y] = ["x", "y"].map(|name| store.fresh_constant(name, Sort::INT));
+        assert!(store.try_make(Op::And, &[x, y]).is_err());
+        let shapes = [(Op::Add, [x, y]), (Op::Add, [y, x]), (Op::Mul, [x, y]), (Op::Add, [x, x])];
+        let made = shapes.map(|(op, args)| store.make(op, &args));
+        assert!(made.is_sorted_by(|earlier, later| earlier < later));
+        assert_eq!(shapes.map(|(op, args)| store.make(op, &args)), made);
     }
 
     #[test]

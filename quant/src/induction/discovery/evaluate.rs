@@ -3,9 +3,8 @@
 //! Nothing is proved by it, so it may approximate: functions without a definition get made-up
 //! values, quantifiers are tried on a few points, and whatever takes too long is unknown.
 
-use hashbrown::HashTable;
 use smallvec::SmallVec;
-use tertium_terms::{Constructor, Op, Sort, deep, hash_of};
+use tertium_terms::{Constructor, IdTable, Op, Sort, deep, hash_of};
 
 use crate::induction::expr::{Bank, Callee, Expr, Function, Head, Kind};
 
@@ -84,7 +83,7 @@ pub struct Evaluator {
     /// Each constructor term with the position of its first field.
     cells: Vec<(Constructor, u32)>,
     fields: Vec<Value>,
-    interned: HashTable<(u32, Value)>,
+    interned: IdTable<Value>,
     memo: Vec<(Call, Value)>,
     /// The arguments of the calls in progress.
     stack: Vec<Value>,
@@ -96,7 +95,7 @@ impl Evaluator {
     pub fn new(treatments: Vec<Treatment>) -> Self {
         let (cells, fields, stack) = (Vec::new(), Vec::new(), Vec::new());
         let memo = vec![Default::default(); MEMO_SLOTS];
-        Self { treatments, work: 0, cells, fields, interned: HashTable::new(), memo, stack, fuel: 0, world: 0 }
+        Self { treatments, work: 0, cells, fields, interned: IdTable::default(), memo, stack, fuel: 0, world: 0 }
     }
 
     /// Forgets the results of calls, after a change of treatments.
@@ -178,15 +177,12 @@ impl Evaluator {
 
     fn construct(&mut self, constructor: Constructor, args: &[Value]) -> Value {
         self.work += 3;
-        let hash = mix(constructor.index() as u32, args);
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let is_same = |&(other_hash, value): &(u32, Value)| {
-            other_hash == hash && {
-                let (other, first) = self.cells[value.cell()];
-                other == constructor && self.fields[first as usize..].iter().zip(args).all(|(field, arg)| field == arg)
-            }
+        let hash = mix(constructor.index() as u32, args).into();
+        let is_same = |value: Value| {
+            let (other, first) = self.cells[value.cell()];
+            other == constructor && self.fields[first as usize..].iter().zip(args).all(|(field, arg)| field == arg)
         };
-        if let Some(&(_, value)) = self.interned.find(spread(hash), is_same) {
+        if let Some(value) = self.interned.find(hash, is_same) {
             return value;
         }
         // A new cell mostly costs a cache miss, which grows likelier with the table.
@@ -194,7 +190,7 @@ impl Evaluator {
         self.cells.push((constructor, self.fields.len() as u32));
         self.fields.extend_from_slice(args);
         let value = Value((self.cells.len() as u32) << 1);
-        self.interned.insert_unique(spread(hash), (hash, value), |old| spread(old.0));
+        self.interned.insert(hash, value);
         value
     }
 

@@ -13,9 +13,8 @@ mod ordering;
 mod polynomial;
 mod signature;
 
-use hashbrown::HashTable;
 use smallvec::SmallVec;
-use tertium_terms::{Budget, Constructor, Limits, Sort, define_id, hash_of};
+use tertium_terms::{Budget, Constructor, IdTable, Limits, Sort, define_id, hash_of};
 
 pub use matching::Bindings;
 pub use polynomial::Polynomial;
@@ -95,7 +94,7 @@ pub struct Bank {
     pub signature: Signature,
     nodes: Vec<Node>,
     args: Vec<Expr>,
-    interned: HashTable<Expr>,
+    interned: IdTable<Expr>,
     work: u64,
     deadline: u64,
     is_void: bool,
@@ -109,7 +108,7 @@ impl Bank {
             signature: Signature::new(),
             nodes: Vec::new(),
             args: Vec::new(),
-            interned: HashTable::new(),
+            interned: IdTable::default(),
             work: 0,
             deadline: u64::MAX,
             is_void: false,
@@ -163,7 +162,7 @@ impl Bank {
     fn intern(&mut self, head: Head, args: &[Expr]) -> Expr {
         self.work += INTERN_TICKS;
         let hash = hash_of(&(head, args));
-        if let Some(&expr) = self.interned.find(hash, |&old| self.head(old) == head && self.args(old) == args) {
+        if let Some(expr) = self.interned.find(hash, |old| self.head(old) == head && self.args(old) == args) {
             return expr;
         }
         let node = self.describe(head, args);
@@ -176,11 +175,7 @@ impl Bank {
         let expr = Expr::from_index(self.nodes.len());
         self.nodes.push(node);
         self.args.extend_from_slice(args);
-        let (nodes, all_args) = (&self.nodes, &self.args);
-        self.interned.insert_unique(hash, expr, |old| {
-            let node = &nodes[old.index()];
-            hash_of(&(node.head, &all_args[node.first_arg as usize..][..node.arity as usize]))
-        });
+        self.interned.insert(hash, expr);
         expr
     }
 

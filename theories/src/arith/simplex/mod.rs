@@ -21,8 +21,7 @@ mod tests;
 
 use std::borrow::Cow;
 
-use hashbrown::HashTable;
-use tertium_terms::{Rational, define_id, hash_of};
+use tertium_terms::{IdTable, Rational, define_id, hash_of};
 
 pub use adjust::Freedom;
 pub use check::Feasibility;
@@ -103,7 +102,7 @@ pub struct Simplex {
     /// Meaningless for a basic slack.
     values: Vec<Delta>,
     structural: Vec<Var>,
-    slacks: HashTable<Var>,
+    slacks: IdTable<Var>,
     tableau: Tableau,
     bounds: Vec<Bound>,
     suspects: VarQueue,
@@ -125,7 +124,7 @@ impl Default for Simplex {
             variables: Vec::new(),
             values: Vec::new(),
             structural: Vec::new(),
-            slacks: HashTable::new(),
+            slacks: IdTable::default(),
             tableau: Tableau::default(),
             bounds: Vec::new(),
             suspects: VarQueue::default(),
@@ -153,8 +152,7 @@ impl Simplex {
             return var;
         }
         let slack = self.push_variable(sum.into(), sum.iter().all(|&(var, _)| self.is_integer(var)));
-        let rehash = |old: &Var| hash_of(&&*self.variables[old.index()].definition);
-        self.slacks.insert_unique(hash_of(&sum), slack, rehash);
+        self.slacks.insert(hash_of(&sum), slack);
         slack
     }
 
@@ -162,7 +160,7 @@ impl Simplex {
     pub fn find_var(&self, sum: &[(Var, Rational)]) -> Option<Var> {
         match sum {
             [(only, _)] => Some(*only),
-            _ => self.slacks.find(hash_of(&sum), |&old| self.definition(old) == sum).copied(),
+            _ => self.slacks.find(hash_of(&sum), |old| self.definition(old) == sum),
         }
     }
 
