@@ -65,7 +65,7 @@ impl Elaborator<'_> {
     fn apply_builtin(&mut self, call: Sexp, id: NameId, builtin: Builtin, args: &mut [Term]) -> Result<Term> {
         let term = builtin.apply(self.store, args).map_err(|error| {
             if matches!(builtin, Builtin::Le | Builtin::Lt | Builtin::Ge | Builtin::Gt) {
-                self.note_integer_param(args);
+                self.note_integer_params(&vec![Sort::INT; args.len()], args);
             }
             ill_sorted(call, error)
         })?;
@@ -355,8 +355,11 @@ impl Elaborator<'_> {
 
     fn make(&mut self, call: Sexp, op: Op, args: &mut [Term]) -> Result<Term> {
         make_converting(self.store, op, args).map_err(|error| {
-            if matches!(op, Op::Apply(symbol) if self.context.specialised.contains(&self.store.symbol(symbol).origin)) {
-                self.note_integer_param(args);
+            if let Op::Apply(symbol) = op
+                && let origin = self.store.symbol(symbol).origin
+                && self.context.specialised.contains(&origin)
+            {
+                self.note_integer_params(&self.store.symbol(origin).params.clone(), args);
             }
             ill_sorted(call, error)
         })

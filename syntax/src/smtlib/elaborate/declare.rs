@@ -143,7 +143,7 @@ impl Elaborator<'_> {
         let result = self.sort(header.result)?;
         let name = self.new_name(header.name, &sorts, result)?;
         let symbol = self.store.declare_polymorphic(name, &header.sort_vars, &sorts, result, Role::User);
-        if !self.integer_params.is_empty() {
+        if self.sort_params.iter().any(|&(_, sort)| sort == Sort::INT) {
             self.context.specialised.insert(symbol);
         }
         Ok(Declared { symbol, params, sort_params: std::mem::take(&mut self.sort_params) })

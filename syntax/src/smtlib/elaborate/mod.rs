@@ -12,7 +12,7 @@ mod sort;
 mod term;
 mod unsupported;
 
-use tertium_terms::{Name, Sort, SortError, Store, Term};
+use tertium_terms::{Name, Set, Sort, SortError, Store, Term};
 
 use super::context::{Context, NameId};
 use super::{Command, Items, Kind, Sexp};
@@ -25,6 +25,8 @@ pub(super) struct Elaborator<'e> {
     hidden: Vec<(NameId, Option<Term>)>,
     /// The sort parameters in scope, innermost last.
     sort_params: Vec<(Name, Sort)>,
+    /// The sort of every parameter that the command has bound so far, in scope or not.
+    bound_sorts: Vec<Sort>,
     /// The arguments of all applications that are under construction.
     arguments: Vec<Term>,
     /// Annotated formulas and their hints, until a quantifier with that body claims them.
@@ -32,8 +34,9 @@ pub(super) struct Elaborator<'e> {
     /// Whether the terms are to be evaluated in a model, and so may name its elements.
     in_query: bool,
     /// TIP's benchmarks order values of a sort parameter with `<=`, meaning that it is Int. Such
-    /// parameters are noted here, and the command is then read again with Int in their place.
-    integer_params: &'e mut Vec<Name>,
+    /// parameters are noted here, by position in `bound_sorts`, and the command is then read again
+    /// with Int in their place.
+    integer_params: &'e mut Vec<usize>,
 }
 
 impl Drop for Elaborator<'_> {
@@ -52,9 +55,9 @@ enum Parameters {
 }
 
 impl<'e> Elaborator<'e> {
-    pub fn new(context: &'e mut Context, store: &'e mut Store, integer_params: &'e mut Vec<Name>) -> Self {
-        let (hidden, sort_params, arguments, hints) = Default::default();
-        Self { context, store, hidden, sort_params, arguments, hints, in_query: false, integer_params }
+    pub fn new(context: &'e mut Context, store: &'e mut Store, integer_params: &'e mut Vec<usize>) -> Self {
+        let (hidden, sort_params, bound_sorts, arguments, hints) = Default::default();
+        Self { context, store, hidden, sort_params, bound_sorts, arguments, hints, in_query: false, integer_params }
     }
 
     pub fn command<'a>(&mut self, command: Sexp<'a>) -> Result<Command<'a>> {
@@ -142,22 +145,30 @@ impl<'e> Elaborator<'e> {
         for name in names.list("a list of sort parameters")? {
             let name = name.name("a sort parameter")?;
             let sort = match meaning {
-                _ if self.integer_params.iter().any(|param| **param == *name) => Sort::INT,
+                _ if self.integer_params.contains(&self.bound_sorts.len()) => Sort::INT,
                 Parameters::Variables => self.store.sort_var(name),
                 Parameters::Unknowns => self.store.declare_sort(name, &[]),
             };
             self.sort_params.push((name.into(), sort));
+            self.bound_sorts.push(sort);
             params.extend((sort != Sort::INT).then_some(sort));
         }
         Ok(params)
     }
 
-    /// Notes a sort parameter that occurs in the sorts of `args`, where only Int would do.
+    /// Notes the sort parameters that stand, in the sorts of `args`, where `expected` has Int.
     #[cold]
-    fn note_integer_param(&mut self, args: &[Term]) {
-        let sorts = self.store.reachable_sorts(args.iter().map(|&arg| self.store.sort(arg)));
-        let param = self.sort_params.iter().find(|(_, sort)| *sort != Sort::INT && sorts.contains(sort));
-        self.integer_params.extend(param.map(|(name, _)| name.clone()));
+    fn note_integer_params(&mut self, expected: &[Sort], args: &[Term]) {
+        let mut pending: Vec<_> = expected.iter().copied().zip(args.iter().map(|&arg| self.store.sort(arg))).collect();
+        let mut seen = Set::default();
+        while let Some((wanted, found)) = pending.pop() {
+            if wanted == found || !seen.insert((wanted, found)) {
+                continue;
+            } else if wanted == Sort::INT {
+                self.integer_params.extend(self.bound_sorts.iter().position(|&sort| sort == found));
+            }
+            pending.extend(self.store.sort_kind(wanted).args().into_iter().zip(self.store.sort_kind(found).args()));
+        }
     }
 
     fn bind_local(&mut self, name: &str, term: Term) {
