@@ -73,6 +73,7 @@ pub(super) fn universal_sorts(store: &Store, roots: &[Term], definitions: &[Defi
             Op::Forall(count) | Op::Exists(count) if polarity.is_universal(op) => {
                 quantified.extend(args[..count as usize].iter().map(|&var| store.sort(var)));
             }
+            Op::Cardinality(sort, _) if polarity != Polarity::Negative => quantified.push(sort),
             Op::Eq if polarity != Polarity::Negative => compared.push(store.sort(args[0])),
             Op::Distinct if polarity != Polarity::Positive => compared.push(store.sort(args[0])),
             _ => {}

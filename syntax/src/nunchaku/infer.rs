@@ -48,6 +48,12 @@ pub(super) struct Inference<'a> {
     types: Locals<'a, Sort>,
     variables: Locals<'a, Span>,
     named_unknowns: Map<&'a str, Sort>,
+    /// The sort variables of the declaration that the formula belongs to.
+    outer_types: Vec<Sort>,
+    /// The types that are bound by `exists`, as rigid variables until inference is over.
+    existential_types: Vec<(&'a str, Sort)>,
+    /// The types that are bound in front of a rule.
+    rule_types: Vec<(Span, Sort)>,
     pub(super) references: Map<Expr, Reference>,
     /// The sort of each bound variable and wildcard, by its place.
     pub(super) variable_sorts: Map<Span, Sort>,
@@ -59,6 +65,7 @@ impl<'a> Inference<'a> {
     pub(super) fn new(store: &'a mut Store, source: &'a Source, tree: &'a Tree<'a>, globals: &'a Globals) -> Self {
         let (unifier, types, variables, named_unknowns, references, variable_sorts, case_constructors) =
             Default::default();
+        let (outer_types, existential_types, rule_types) = Default::default();
         Self {
             store,
             tree,
@@ -68,6 +75,9 @@ impl<'a> Inference<'a> {
             types,
             variables,
             named_unknowns,
+            outer_types,
+            existential_types,
+            rule_types,
             references,
             variable_sorts,
             case_constructors,
@@ -77,6 +87,7 @@ impl<'a> Inference<'a> {
     /// Brings sort variables into scope under their names.
     pub(super) fn with_types(mut self, variables: &[(&'a str, Sort)]) -> Self {
         variables.iter().for_each(|&(name, sort)| self.types.bind(name, sort));
+        self.outer_types.extend(variables.iter().map(|&(_, sort)| sort));
         self
     }
 
@@ -140,12 +151,31 @@ impl<'a> Inference<'a> {
     pub(super) fn bind_rule_variables(&mut self, kind: BinderKind, bindings: &[Binding<'a>]) -> Result<()> {
         for binding in bindings {
             if self.tree.binds_type(kind, binding) {
-                self.types.bind(binding.name.text, self.unifier.unknown(self.store));
+                let sort = self.unifier.unknown(self.store);
+                self.types.bind(binding.name.text, sort);
+                self.rule_types.push((binding.name.span, sort));
             } else {
                 self.bind_annotated(binding)?;
             }
         }
         Ok(())
+    }
+
+    /// Refuses a rule that ranges over a type of its own, since it would stand for infinitely many.
+    pub(super) fn check_rule_types(&mut self) -> Result<()> {
+        let is_free = |&&(_, sort): &&(Span, Sort)| !self.outer_types.contains(&self.unifier.head(sort));
+        self.rule_types.iter().find(is_free).map_or(Ok(()), |&(span, _)| {
+            let message = "a rule can bind only the type variables of the symbol that it defines";
+            Err(self.source.error(ErrorKind::Unsupported, span, message))
+        })
+    }
+
+    /// Makes each existential type a new sort, for each instance of the types that are universal around it.
+    pub(super) fn choose_existential_types(&mut self) {
+        let around: Vec<Sort> = self.outer_types.iter().copied().chain(self.unifier.open()).collect();
+        for (name, variable) in self.existential_types.drain(..) {
+            self.unifier.replace(variable, self.store.declare_sort(name, &around));
+        }
     }
 
     pub(super) fn check(&mut self, expr: Expr, expected: Sort) -> Result<()> {
@@ -257,7 +287,9 @@ impl<'a> Inference<'a> {
                 (false, _) => drop(self.bind_annotated(binding)?),
                 (true, true) if at.admits_universal => self.types.bind(name.text, self.store.sort_var(name.text)),
                 (true, false) if at.admits_existential => {
-                    self.types.bind(name.text, self.store.declare_sort(name.text, &[]));
+                    let variable = self.store.sort_var(name.text);
+                    self.types.bind(name.text, variable);
+                    self.existential_types.push((name.text, variable));
                 }
                 (true, _) => {
                     let message = "a quantifier over types must be one that can move to the front of its statement";

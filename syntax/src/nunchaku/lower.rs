@@ -22,7 +22,8 @@ pub(super) struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     /// Types that are still unknown become sort variables.
-    pub(super) fn generalising(inference: Inference<'a>) -> Self {
+    pub(super) fn generalising(mut inference: Inference<'a>) -> Self {
+        inference.choose_existential_types();
         Self { inference, values: Map::default(), wildcards: None, quantified: Vec::new() }
     }
 

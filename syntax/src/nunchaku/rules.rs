@@ -69,6 +69,7 @@ impl<'a> Elaborator<'a> {
         };
         let sort = infer_defined(&mut inference, function, left)?;
         inference.check(right, sort)?;
+        inference.check_rule_types()?;
 
         let mut lowering = Lowering::closing(inference);
         let (vars, patterns) = lower_left_side(&mut lowering, &rule, left)?;
@@ -88,6 +89,7 @@ impl<'a> Elaborator<'a> {
         let rule = open_rule(&mut inference, expr)?;
         let sort = infer_defined(&mut inference, predicate, rule.conclusion)?;
         inference.require(inference.tree.span(rule.conclusion), sort, Sort::BOOL)?;
+        inference.check_rule_types()?;
 
         let mut lowering = Lowering::closing(inference);
         let (vars, patterns) = lower_left_side(&mut lowering, &rule, rule.conclusion)?;

@@ -126,6 +126,10 @@ fn errors_point_at_the_source() {
         ("goal Cons 0 (Cons true Nil) = Nil.", "2:14: this has type `list prop`, but `list nat` is expected"),
         ("goal exists f. f f.", "2:18: this has type `_ -> _`, but `_` is expected, and a type cannot contain itself"),
         ("goal Suc 0 0 = 0.", "2:12: one argument too many: what precedes it has type `nat`"),
+        (
+            "pred p : prop := forall (b : type) (y : b). (forall w. w = y) => p.",
+            "2:26: a rule can bind only the type variables of the symbol that it defines",
+        ),
         ("goal p.", "2:6: unknown name `p`"),
         ("goal nat.", "2:6: `nat` is a type, not a term"),
         ("goal _.", "2:6: `_` can stand only in a type or a pattern"),

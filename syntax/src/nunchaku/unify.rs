@@ -97,6 +97,17 @@ impl Unifier {
         self.resolved = Map::default();
     }
 
+    /// The unknowns without a value.
+    pub(super) fn open(&self) -> impl Iterator<Item = Sort> {
+        self.order.iter().copied().filter(|unknown| self.unknowns[unknown].is_none())
+    }
+
+    /// Has a rigid variable resolve to `value`, once there is nothing more to unify.
+    pub(super) fn replace(&mut self, rigid: Sort, value: Sort) {
+        self.unknowns.insert(rigid, Some(value));
+        self.resolved = Map::default();
+    }
+
     /// The sort with every unknown replaced that has a value; `None` if that is nested too deep.
     pub(super) fn resolve(&mut self, store: &mut Store, sort: Sort) -> Option<Sort> {
         self.resolve_within(store, sort, MAX_SORT_NESTING).map(|(resolved, _)| resolved)
