@@ -19,6 +19,7 @@ use crate::{Budget, Exhausted, Map, Model, Op, Sort, Store, Symbol, Term, Terms,
 
 /// The cost of evaluating one node.
 const TICKS_PER_NODE: u64 = 5;
+const TICKS_PER_CLOSURE_NODE: u64 = 20;
 /// A variable is found by a scan of the scope.
 const BINDINGS_PER_TICK: u64 = 32;
 /// Nesting beyond this counts as divergence, which bounds the memory of a runaway recursion.
@@ -248,7 +249,11 @@ impl Run<'_, '_> {
     fn close(&mut self, term: Term) -> Evaluated {
         let vars = self.free_vars(term);
         let values = vars.iter().map(|&var| self.eval(var)).collect::<Evaluated<Terms>>()?;
-        Ok(self.store.substitute(term, &vars, &values))
+        let closed = self.store.substitute(term, &vars, &values);
+        // Closures can nest ever deeper, and substitution walks through them.
+        let size = self.store.subterms_where([closed], |part| self.store.has_var(part)).len();
+        self.budget.spend(TICKS_PER_CLOSURE_NODE * size as u64)?;
+        Ok(closed)
     }
 
     fn default_value(&mut self, sort: Sort) -> Term {

@@ -141,7 +141,8 @@ impl Store {
     /// The value that a constructor builds from values, which may be cyclic.
     pub fn construct_value(&mut self, constructor: Constructor, fields: &[Term]) -> Term {
         let term = self.construct(constructor, fields);
-        if self.is_cyclic(term) { self.minimal_cycle(term) } else { term }
+        // The new root can be bisimilar to a node below it only by closing a cycle through a field.
+        if fields.iter().any(|&field| self.is_on_cycle(field)) { self.minimal_cycle(term) } else { term }
     }
 
     /// The one form of a cyclic value that is spelled in any way.
@@ -167,7 +168,7 @@ impl Store {
     /// The numbered field of a constructor value, which may be cyclic.
     pub fn field_value(&mut self, value: Term, field: usize) -> Term {
         let term = self.arg(value, field);
-        if !self.is_cyclic(term) {
+        if !self.is_cyclic(term) || !self.is_on_cycle(value) {
             return term;
         }
         let mut graph = CycleGraph::default();
@@ -178,6 +179,7 @@ impl Store {
 
 #[cfg(test)]
 mod tests {
+    use super::CycleGraph;
     use crate::{ConstructorSpec, Field, Sort, Store, Term};
 
     #[test]
@@ -194,5 +196,21 @@ mod tests {
         assert_ne!(other, falses);
         assert_eq!(store.field_value(other, 1), falses);
         assert_eq!(store.field_value(falses, 1), falses);
+
+        let mut graph = CycleGraph::default();
+        let nodes = [graph.reserve(), graph.reserve()];
+        for (index, head) in [Term::FALSE, Term::TRUE].into_iter().enumerate() {
+            let head = graph.add_value(&store, head);
+            graph.define(nodes[index], cons, vec![head, nodes[1 - index]]);
+        }
+        for prefix in 0..16 {
+            let mut tail = graph.values(&mut store, &nodes)[0];
+            for bit in 0..4 {
+                let longer = store.construct_value(cons, &[Term::from_bool(prefix >> bit & 1 == 1), tail]);
+                assert_eq!(store.minimal_cycle(longer), longer);
+                assert_eq!(store.field_value(longer, 1), tail);
+                tail = longer;
+            }
+        }
     }
 }
