@@ -67,7 +67,12 @@ impl Features {
 
     /// Whether the only free symbols are constants of arithmetic, bit-vectors or logic.
     pub fn is_interpreted(&self) -> bool {
-        !self.definitions && !self.uninterpreted_functions && !self.uninterpreted_sorts && !self.datatypes
+        self.has_only_constants() && !self.datatypes
+    }
+
+    /// Whether the only free symbols are constants of theories, datatypes among them.
+    pub fn has_only_constants(&self) -> bool {
+        !self.definitions && !self.uninterpreted_functions && !self.uninterpreted_sorts
     }
 
     /// Whether the problem is a recursive program that can be run on any finite input.

@@ -40,7 +40,11 @@ pub(super) const ENGINES: &[Entry] = &[
     Entry {
         name: "cegqi",
         view: View::Axioms,
-        share: |problem| if problem.quantifiers && problem.is_interpreted() { 100 } else { 0 },
+        share: |problem| match problem.quantifiers && problem.has_only_constants() {
+            true if problem.datatypes => 10,
+            true => 100,
+            false => 0,
+        },
         make: |problem, _| Box::new(Cegqi::new(problem)),
     },
     Entry {
