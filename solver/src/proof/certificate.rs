@@ -108,7 +108,7 @@ impl Writer<'_> {
                 let title = |other: usize| self.store.symbol(self.predicates[other]).name.to_string();
                 format!(
                     "Proved below {}.",
-                    method(self.store, &mut Printer::readable(Default::default()), scheme, position, title)
+                    method(self.store, &mut Printer::readable(Default::default()), statement, scheme, position, title)
                 )
             }
         };

@@ -2,7 +2,7 @@
 
 use tertium_quant::induction::{Origin, Proof, Statement};
 use tertium_syntax::smtlib::Printer;
-use tertium_terms::{Op, Store, Term};
+use tertium_terms::{Op, Role, Store, Term};
 
 use super::{listed, method, numbers};
 
@@ -18,15 +18,16 @@ pub(crate) fn explanation(store: &mut Store, proof: &Proof) -> String {
     for (position, statement) in proof.statements.iter().enumerate() {
         let mut printer = Printer::readable(Default::default());
         let heading = match statement.origin {
-            Origin::Definition(_) | Origin::Witness(_) => continue,
-            Origin::Auxiliary(_) | Origin::Instantiation(_) => "Definition".to_owned(),
+            Origin::Definition(symbol) if store.symbol(symbol).role != Role::Internal => continue,
+            Origin::Witness(_) => continue,
+            Origin::Definition(_) | Origin::Auxiliary(_) | Origin::Instantiation(_) => "Definition".to_owned(),
             Origin::Lemma(..) if position == proof.conclusion.statement => "Goal".to_owned(),
             Origin::Lemma(..) => format!("Lemma {}", numbers[position]),
             Origin::Assertion => format!("Assertion {}", numbers[position]),
         };
         text += &format!("{heading}: {}\n", claim(store, &mut printer, statement));
         if let Origin::Lemma(scheme, _) = &statement.origin {
-            text += &format!("  {}\n", method(store, &mut printer, scheme, position, title));
+            text += &format!("  {}\n", method(store, &mut printer, statement, scheme, position, title));
             let sources = sources(store, proof, statement, title);
             text.extend((!sources.is_empty()).then(|| format!("  from {}\n", listed(sources))));
         }

@@ -5,7 +5,7 @@ mod explanation;
 
 pub(crate) use certificate::certificate;
 pub(crate) use explanation::explanation;
-use tertium_quant::induction::{Origin, Proof, Scheme};
+use tertium_quant::induction::{Case, Origin, Proof, Scheme, Statement};
 use tertium_syntax::smtlib::Printer;
 use tertium_terms::{Store, Term};
 
@@ -24,10 +24,11 @@ fn numbers(proof: &Proof) -> Vec<usize> {
     proof.statements.iter().map(|statement| &statement.origin).enumerate().map(number).collect()
 }
 
-/// How a lemma is proved, as a phrase. `title` names the statement at a position.
+/// How the lemma at `own` is proved, as a phrase. `title` names the statement at a position.
 fn method(
     store: &Store,
     printer: &mut Printer,
+    lemma: &Statement,
     scheme: &Scheme,
     own: usize,
     title: impl Fn(usize) -> String,
@@ -35,6 +36,9 @@ fn method(
     let mut show = |term: &Term| printer.term(store, *term);
     match scheme {
         Scheme::Direct => "without induction".to_owned(),
+        Scheme::Structural(variable) if keeps(lemma, *variable) => {
+            format!("by structural induction on {}, then on the total size of the other variables", show(variable))
+        }
         Scheme::Structural(variable) => format!("by structural induction on {}", show(variable)),
         Scheme::TotalSize(variables) => {
             format!("by induction on the total size of {}", listed(variables.iter().map(show).collect()))
@@ -46,6 +50,15 @@ fn method(
             format!("by structural induction on {}, together with {}", show(variable), listed(others))
         }
     }
+}
+
+/// Whether a hypothesis of the lemma has the same value of `variable` as its case.
+fn keeps(lemma: &Statement, variable: Term) -> bool {
+    lemma.variables.iter().position(|&other| other == variable).is_some_and(|place| {
+        let is_kept =
+            |case: &Case| case.hypotheses.iter().any(|it| it.instance.arguments[place] == case.arguments[place]);
+        lemma.cases().iter().any(is_kept)
+    })
 }
 
 /// `a`, `a and b`, `a, b and c`.

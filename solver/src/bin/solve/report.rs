@@ -120,7 +120,8 @@ impl<'a> Reporter<'a> {
             Format::Text => self.print(explanation)?,
             Format::Json | Format::Dot => self.note(&explanation),
         }
-        let (Some(path), Ok(certificate)) = (&output.certificate, solver.certificate()) else { return Ok(()) };
+        let Some(path) = &output.certificate else { return Ok(()) };
+        let Ok(certificate) = solver.certificate() else { return Ok(()) };
         let append = || {
             let mut file = File::options().append(true).open(path)?;
             let separator = if file.metadata()?.len() > 0 { "\n(reset)\n" } else { "" };
