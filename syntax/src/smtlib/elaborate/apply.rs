@@ -33,6 +33,15 @@ pub(super) struct Signature {
     pub result: Sort,
 }
 
+/// How well a use of a function agrees with its signature, from worst to best.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Wrong,
+    /// Once Int is converted to Real.
+    Converted,
+    Exact,
+}
+
 impl Elaborator<'_> {
     /// Applies a name to `args`. `call` is the whole application, or the name if it stands alone.
     pub(super) fn apply_name(
@@ -151,6 +160,14 @@ impl Elaborator<'_> {
         }
         match name {
             _ if matches!(globals[..], [Global::Function(symbol)] if self.context.specialised.contains(&symbol)) => {
+                for index in indices {
+                    let sort = self.sort(index)?;
+                    if sort != Sort::INT {
+                        self.note_integer_param(sort);
+                        let message = format!("`{name}` compares the values of this sort, so it must be Int");
+                        return Err(index.error(ErrorKind::Sort, message));
+                    }
+                }
                 self.apply_global(if args.is_empty() { head } else { call }, globals[0], &Qualifier::None, args)
             }
             "is" => {
@@ -257,7 +274,7 @@ impl Elaborator<'_> {
     }
 
     fn fits(&self, signature: &Signature, qualifier: &Qualifier, args: &[Term]) -> bool {
-        signature.params.len() == args.len() && self.infer(signature, qualifier, args).1
+        signature.params.len() == args.len() && self.infer(signature, qualifier, args).1 == Fit::Exact
     }
 
     /// The signature, with the parameters of its result added until there are `arity`.
@@ -295,25 +312,30 @@ impl Elaborator<'_> {
         Signature { sort_vars: self.store.sort_kind(constructor.sort).args().into(), params, result }
     }
 
-    /// What the sort variables must be, and whether everything fits. Int arguments come last,
+    /// What the sort variables must be, and how well everything fits. Int arguments come last,
     /// since they may be converted to Real.
-    fn infer(&self, signature: &Signature, qualifier: &Qualifier, args: &[Term]) -> (SortSubstitution, bool) {
+    fn infer(&self, signature: &Signature, qualifier: &Qualifier, args: &[Term]) -> (SortSubstitution, Fit) {
         let mut bindings = SortSubstitution::default();
-        let mut fits = match qualifier {
-            Qualifier::None => true,
-            Qualifier::Result(sort) => self.store.match_sort(signature.result, *sort, &mut bindings),
-            Qualifier::SortArgs(sorts) => {
+        let mut fit = match *qualifier {
+            Qualifier::None => Fit::Exact,
+            Qualifier::Result(sort) if self.store.match_sort(signature.result, sort, &mut bindings) => Fit::Exact,
+            Qualifier::Result(Sort::REAL) if signature.result == Sort::INT => Fit::Converted,
+            Qualifier::SortArgs(ref sorts) if sorts.len() == signature.sort_vars.len() => {
                 bindings.extend(signature.sort_vars.iter().copied().zip(sorts.iter().copied()));
-                sorts.len() == signature.sort_vars.len()
+                Fit::Exact
             }
+            _ => Fit::Wrong,
         };
         for integers in [false, true] {
             let pairs = signature.params.iter().zip(args).map(|(&param, &arg)| (param, self.store.sort(arg)));
             for (param, sort) in pairs.filter(|&(_, sort)| (sort == Sort::INT) == integers) {
-                fits &= self.store.match_sort(param, sort, &mut bindings);
+                if !self.store.match_sort(param, sort, &mut bindings) {
+                    let converts = integers && *bindings.get(&param).unwrap_or(&param) == Sort::REAL;
+                    fit = fit.min(if converts { Fit::Converted } else { Fit::Wrong });
+                }
             }
         }
-        (bindings, fits)
+        (bindings, fit)
     }
 
     fn apply_global(&mut self, call: Sexp, global: Global, qualifier: &Qualifier, args: &mut [Term]) -> Result<Term> {
@@ -322,6 +344,9 @@ impl Elaborator<'_> {
             if info.sort_args.is_empty() && info.params.len() == args.len() {
                 return self.make(call, Op::Apply(symbol), args);
             }
+        }
+        if matches!(global, Global::Term(term) if self.store.is_polymorphic(term)) {
+            return Err(call.error(ErrorKind::Name, "a term that was named under `par` has no meaning outside it"));
         }
         let signature = self.signature(global);
         let sort_args = self.sort_args(call, &signature, qualifier, args)?;
@@ -373,9 +398,9 @@ impl Elaborator<'_> {
             let message = format!("expected {} sort argument(s)", signature.sort_vars.len());
             return Err(call.error(ErrorKind::Sort, message));
         }
-        let (bindings, fits) = self.infer(signature, qualifier, args);
+        let (bindings, fit) = self.infer(signature, qualifier, args);
         // If the arguments are wrong, building the term says so better than this could.
-        let is_wrong = !fits || (!args.is_empty() && args.len() < signature.params.len());
+        let is_wrong = fit == Fit::Wrong || (!args.is_empty() && args.len() < signature.params.len());
         let instance = |var: &Sort| bindings.get(var).or(is_wrong.then_some(var)).copied();
         signature
             .sort_vars

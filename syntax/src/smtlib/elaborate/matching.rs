@@ -32,14 +32,15 @@ impl Elaborator<'_> {
         let written = if is_older { items } else { items.only("a list of cases")?.list("a list of cases")? };
 
         // Wherever `default` is written, it takes only what no other case does.
+        let has_default = is_older && self.constructor_named(sort, "default").is_none();
         let mut written: Vec<Sexp> = written.collect();
-        written.sort_by_key(|case| is_older && case.items().nth(1).is_some_and(|pattern| pattern.is("default")));
+        written.sort_by_key(|case| has_default && case.items().nth(1).is_some_and(|pattern| pattern.is("default")));
 
         let mut covered = vec![false; self.store.constructors(sort).len()];
         let mut cases = Vec::new();
         for case in written {
             let parts = if is_older { case.form("case") } else { case.is_list().then(|| case.items()) };
-            let case = self.case(subject, parts.ok_or_else(|| case.expected("a case"))?, is_older)?;
+            let case = self.case(subject, parts.ok_or_else(|| case.expected("a case"))?, has_default)?;
             let reached = match case.constructor {
                 Some(constructor) => std::slice::from_mut(&mut covered[self.store.constructor(constructor).index]),
                 None => &mut covered[..],
@@ -69,9 +70,10 @@ impl Elaborator<'_> {
         Ok(chain)
     }
 
-    fn case<'a>(&mut self, subject: Term, mut parts: Items<'a>, is_older: bool) -> Result<Case<'a>> {
+    fn case<'a>(&mut self, subject: Term, mut parts: Items<'a>, has_default: bool) -> Result<Case<'a>> {
         let (pattern, mark) = (parts.expect("a pattern")?, self.hidden.len());
-        let constructor = if is_older && pattern.is("default") { None } else { self.bind_pattern(subject, pattern)? };
+        let constructor =
+            if has_default && pattern.is("default") { None } else { self.bind_pattern(subject, pattern)? };
         let text = parts.only("the body of a case")?;
         let body = self.term(text)?;
         self.unbind_to(mark);

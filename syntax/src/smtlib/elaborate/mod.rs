@@ -110,9 +110,11 @@ impl<'e> Elaborator<'e> {
     fn assertion<'a>(&mut self, text: Sexp<'a>) -> Result<Command<'a>> {
         let (_, body) = self.parametric(text, Parameters::Variables)?;
         let formula = self.formula(body)?;
-        let mut attributes = body.form("!").into_iter().flatten().skip(1);
-        let is_named = attributes.any(|item| item.kind() == Kind::Keyword && item.text() == ":named");
-        let name = attributes.next().filter(|_| is_named).and_then(Sexp::symbol).map(Name::from);
+        let mut annotations = std::iter::successors(body.form("!"), |outer| outer.peek()?.form("!"));
+        let name = annotations.find_map(|items| {
+            let is_other = |item: &Sexp| item.kind() != Kind::Keyword || item.text() != ":named";
+            items.skip(1).skip_while(is_other).nth(1)?.symbol().map(Name::from)
+        });
         Ok(Command::Assert { text, formula, name })
     }
 
@@ -165,10 +167,14 @@ impl<'e> Elaborator<'e> {
             if wanted == found || !seen.insert((wanted, found)) {
                 continue;
             } else if wanted == Sort::INT {
-                self.integer_params.extend(self.bound_sorts.iter().position(|&sort| sort == found));
+                self.note_integer_param(found);
             }
             pending.extend(self.store.sort_kind(wanted).args().into_iter().zip(self.store.sort_kind(found).args()));
         }
+    }
+
+    fn note_integer_param(&mut self, sort: Sort) {
+        self.integer_params.extend(self.bound_sorts.iter().position(|&bound| bound == sort));
     }
 
     fn bind_local(&mut self, name: &str, term: Term) {

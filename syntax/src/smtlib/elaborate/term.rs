@@ -19,7 +19,8 @@ impl Elaborator<'_> {
         let id = self.context.intern(name);
         let entry = self.context.entry(id);
         match (entry.local, &entry.globals[..]) {
-            (Some(term), _) | (None, &[Global::Term(term)]) => Ok(term),
+            (Some(term), _) => Ok(term),
+            (None, &[Global::Term(term)]) if !self.store.is_polymorphic(term) => Ok(term),
             _ => self.apply_name(sexp, id, &Qualifier::None, &mut []),
         }
     }
