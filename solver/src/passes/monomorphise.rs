@@ -37,7 +37,8 @@ pub(super) fn encode(store: &mut Store, problem: &Problem, _: &mut Budget) -> Re
     if let Some(datatype) = store.irregular_datatype(instances.sorts.iter().copied()) {
         return Err(Reason::PolymorphicRecursion(datatype.name.to_string()));
     }
-    let preserves_sat = instances.polymorphic.is_empty() && !instances.is_truncated;
+    let preserves_sat =
+        instances.polymorphic.is_empty() && !instances.is_truncated && !instances.hides_recursion(store);
     // A table for one instance says nothing of the definition at other sorts.
     let allows_tables =
         problem.definitions.iter().all(|known| known.trusted || store.symbol(known.symbol).sort_args.is_empty());
@@ -173,12 +174,29 @@ impl<'a> Instances<'a> {
             return Err(Reason::PolymorphicRecursion(store.symbol(origin).name.to_string()));
         }
         let generic = &self.input.definitions[position];
-        let (bindings, mut cache) = (store.instance_bindings(symbol), Map::default());
-        let params = generic.params.iter().map(|&param| store.substitute_sorts(param, &bindings, &mut cache)).collect();
-        let body = store.substitute_sorts(generic.body, &bindings, &mut cache);
+        let (params, body) = store.function_instance(symbol, &generic.params, generic.body);
         self.output.definitions.push(Definition { symbol, params, body, trusted: generic.trusted });
         self.pending.push(body);
         Ok(())
+    }
+
+    /// Whether a datatype recurs through a sort that only axioms tie to its arguments, as a subset
+    /// type. A model could then hold a value that contains itself.
+    fn hides_recursion(&self, store: &Store) -> bool {
+        let has_axioms = |sort: Sort| {
+            let is_about = |pattern| store.match_sort(pattern, sort, &mut SortSubstitution::default());
+            self.specifications.iter().any(|known| matches!(known.subject, Subject::Sort(pattern) if is_about(pattern)))
+        };
+        let recurs = |sort: Sort| {
+            let (mut pending, mut seen) = (store.sort_kind(sort).args(), Set::default());
+            while let Some(part) = pending.pop() {
+                if seen.insert(part) {
+                    pending.extend(store.component_sorts(part).into_iter().chain(store.sort_kind(part).args()));
+                }
+            }
+            seen.contains(&sort)
+        };
+        self.sorts.iter().any(|&sort| store.is_uninterpreted(sort) && recurs(sort) && has_axioms(sort))
     }
 
     fn exhaust_universal_sorts(&mut self, store: &mut Store) {

@@ -76,8 +76,9 @@ impl<'a> View<'a> {
     fn definition(&mut self, symbol: Symbol) -> Definition {
         let (store, model) = self.parts();
         let info = store.symbol(symbol).clone();
-        let (params, body) = match model.get(Op::Apply(symbol)) {
-            Some(Interpretation::Function { params, body }) => (params.clone(), *body),
+        let (params, body) = match (model.get(Op::Apply(symbol)), model.get(Op::Apply(info.origin))) {
+            (Some(Interpretation::Function { params, body }), _) => (params.clone(), *body),
+            (None, Some(Interpretation::Function { params, body })) => store.function_instance(symbol, params, *body),
             _ => {
                 let variable = |(sort, index): (&Sort, usize)| match info.params.len() {
                     1 => store.fresh_var("x", *sort),
@@ -352,7 +353,7 @@ fn called_symbol(store: &Store, mut term: Term) -> Option<Symbol> {
         term = binder.body;
     }
     let Op::Apply(symbol) = store.op(term) else { return None };
-    (!variables.is_empty() && *variables == *store.args(term)).then_some(symbol)
+    (!variables.is_empty() && *variables == *store.args(term) && store.guarded(term).is_none()).then_some(symbol)
 }
 
 /// The variables of the existential quantifiers that only connectives and existentials enclose.

@@ -1,7 +1,7 @@
 //! Applications of what the model interprets: symbols, and operators where they are unspecified.
 
 use super::{EvalError, Evaluated, Run};
-use crate::{Interpretation, Map, Op, Sort, Table, Term, Terms};
+use crate::{Interpretation, Op, Sort, Table, Term, Terms};
 
 /// The largest table that is searched for a value that holds whatever the unassigned arguments are.
 const MAX_PARTIAL_LOOKUP: usize = 64;
@@ -60,12 +60,8 @@ impl<'a> Run<'_, 'a> {
         let result = match head {
             Op::Apply(symbol) if self.store.symbol(symbol).origin != symbol && self.model.get(head).is_none() => {
                 let store = &mut *self.store;
-                let instance = self.memo.instances.entry(symbol).or_insert_with(|| {
-                    let (bindings, mut cache) = (store.instance_bindings(symbol), Map::default());
-                    let params =
-                        params.iter().map(|&param| store.substitute_sorts(param, &bindings, &mut cache)).collect();
-                    (params, store.substitute_sorts(body, &bindings, &mut cache))
-                });
+                let instance =
+                    self.memo.instances.entry(symbol).or_insert_with(|| store.function_instance(symbol, params, body));
                 let (params, body) = instance.clone();
                 self.eval_under(&params, args, body)
             }

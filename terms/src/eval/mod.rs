@@ -76,7 +76,7 @@ struct Memo {
     /// Every call that was run, if the caller wants them.
     recorded: Option<Vec<Term>>,
     /// Polymorphic definitions at the sorts of an instance: parameters and body.
-    instances: Map<Symbol, (Terms, Term)>,
+    instances: Map<Symbol, (Vec<Term>, Term)>,
     defaults: Map<Sort, Term>,
     holds_functions: Map<Sort, bool>,
     free_vars: Map<Term, Terms>,

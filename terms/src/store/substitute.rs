@@ -1,6 +1,6 @@
 //! Substitution of terms for variables, without capture, and of sorts for sort variables.
 
-use super::{Sort, SortKind, Store, Term, Terms};
+use super::{Sort, SortKind, Store, Symbol, Term, Terms};
 use crate::{Map, Op, deep};
 
 /// A map from variables to terms of the same sort.
@@ -97,6 +97,13 @@ impl Store {
         }
         cache.insert(sort, result);
         result
+    }
+
+    /// The parameters and body of a polymorphic function at the sorts of its instance `symbol`.
+    pub fn function_instance(&mut self, symbol: Symbol, params: &[Term], body: Term) -> (Vec<Term>, Term) {
+        let (bindings, mut cache) = (self.instance_bindings(symbol), Map::default());
+        let params = params.iter().map(|&param| self.substitute_sorts(param, &bindings, &mut cache)).collect();
+        (params, self.substitute_sorts(body, &bindings, &mut cache))
     }
 
     /// Replaces sort variables in a term. A variable whose sort changes becomes a new variable;
