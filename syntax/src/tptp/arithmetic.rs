@@ -100,7 +100,7 @@ pub(super) fn binary(store: &mut Store, signature: &mut Signature, name: &str, f
 fn division(store: &mut Store, signature: &mut Signature, name: &str, first: Typed, divisor: Term) -> Typed {
     if name == "$quotient" && first.ty == Type::Integer {
         let (term, divisor) = (to_real(store, first.term), to_real(store, divisor));
-        return division(store, signature, name, Typed { term, ty: Type::Rational }, divisor);
+        return division(store, signature, "integer $quotient", Typed { term, ty: Type::Rational }, divisor);
     }
     let dividend = first.term;
     let quotient = match name.rsplit_once('_') {
