@@ -240,3 +240,17 @@ fn no_operator_panics_on_any_arguments() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_caller_may_be_defined_before_its_callee() -> Result<()> {
+    let mut solver = Solver::new();
+    let int = solver.int_sort();
+    let (inner, outer) =
+        (solver.declare_function("inner", &[int], int)?, solver.declare_function("outer", &[int], int)?);
+    let (x, one) = (solver.variable("x", int)?, solver.int(1));
+    solver.define(outer, &[x], solver.call(inner, &[x])?)?;
+    solver.define(inner, &[x], x)?;
+    solver.assert(solver.apply(Op::Distinct, &[solver.call(outer, &[one])?, one])?)?;
+    assert_eq!(solver.check(), Answer::Unsat);
+    Ok(())
+}

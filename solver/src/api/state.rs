@@ -55,6 +55,8 @@ impl State {
     /// The session, once it has the waiting definitions.
     pub fn prepare(&mut self) -> &mut Session {
         if !self.pending_definitions.is_empty() {
+            // A definition that calls only older symbols is expanded at once, so those go first.
+            self.pending_definitions.sort_by_key(|definition| definition.symbol);
             self.session.define(std::mem::take(&mut self.pending_definitions), true);
         }
         self.symbols_in_use = self.session.store.symbol_count();
@@ -119,8 +121,7 @@ impl State {
 
     /// Adds an assertion that unsat cores may name.
     pub fn assert_labelled(&mut self, name: Name, formula: Term) {
-        // The session does not hold the formula, but must forget its latest answer.
-        self.prepare().assert(Term::TRUE);
+        self.prepare().forget_answer();
         self.labelled.push((name, formula));
     }
 

@@ -137,8 +137,7 @@ impl Solver {
             return Err(Error::new(ErrorKind::Name, format!("the variable `{name}` is not a parameter")));
         }
         state.pending_definitions.push(Definition { symbol, params, body, trusted: false });
-        // The session gets the definition later, but must forget its latest answer now.
-        state.session.define(Vec::new(), true);
+        state.session.forget_answer();
         Ok(())
     }
 }

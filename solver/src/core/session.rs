@@ -78,6 +78,11 @@ impl Session {
         self.change().problem.definitions.extend(group);
     }
 
+    /// Voids the latest check, for a change that the session is told of only with the next one.
+    pub fn forget_answer(&mut self) {
+        self.latest = None;
+    }
+
     /// Opens a scope.
     pub fn push(&mut self) {
         let Stack { problem, scopes } = self.change();

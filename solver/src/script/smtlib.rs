@@ -86,6 +86,7 @@ impl Conversation {
             }
             Command::Prove(negation) => {
                 self.note_goal(state);
+                state.session.forget_answer();
                 self.refutations.push((state.session.depth(), negation));
             }
             Command::Push(count) => state.push(count)?,
