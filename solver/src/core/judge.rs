@@ -9,7 +9,8 @@ use tertium_quant::definitions::first_inadmissible;
 use tertium_quant::induction::InductiveOracle;
 use tertium_quant::recursive::shrink;
 use tertium_terms::{
-    Budget, EvalError, Evaluator, Model, Op, Problem, Reason, Role, Set, Store, Symbol, TICKS_PER_MILLISECOND, Term,
+    Budget, EvalError, Evaluator, Model, Op, Problem, Reason, Role, Set, Sort, SortKind, Store, Symbol,
+    TICKS_PER_MILLISECOND, Term,
 };
 
 use super::Settings;
@@ -152,8 +153,11 @@ pub(super) fn evaluate(
     with_oracle: bool,
     budget: &mut Budget,
 ) -> Option<bool> {
-    if !stays_within_domains(store, model) {
+    let mentioned = store.subterms(model.interpretations().flat_map(|(_, interpretation)| interpretation.results()));
+    if !stays_within_domains(store, model, &mentioned) {
         return Some(false);
+    } else if may_hold_itself(store, &mentioned) {
+        return None;
     }
     let mut oracle = InductiveOracle;
     let mut evaluator = if with_oracle { Evaluator::with_oracle(model, &mut oracle) } else { Evaluator::new(model) };
@@ -178,11 +182,26 @@ pub(super) fn evaluate(
 }
 
 /// Whether every element that the model mentions is one that quantifiers range over.
-fn stays_within_domains(store: &Store, model: &Model) -> bool {
-    let mentioned = model.interpretations().flat_map(|(_, interpretation)| interpretation.results());
+fn stays_within_domains(store: &Store, model: &Model, mentioned: &[Term]) -> bool {
     let is_outside =
         |&term: &Term| matches!(store.op(term), Op::Element(sort, index) if index >= model.domain_size(sort));
-    !store.subterms(mentioned).iter().any(is_outside)
+    !mentioned.iter().any(is_outside)
+}
+
+/// Whether a cycle may pass through a datatype that recurs through an older codatatype. The engines
+/// allow such a value, but other systems do not.
+fn may_hold_itself(store: &Store, mentioned: &[Term]) -> bool {
+    let is_back_reference = |&&term: &&Term| matches!(store.op(term), Op::BackRef(..));
+    let cyclic: Set<Sort> = mentioned.iter().filter(is_back_reference).map(|&term| store.sort(term)).collect();
+    cyclic.into_iter().any(|sort| {
+        let mut parts = store.reachable_sorts([sort]);
+        parts.sort_by_key(|&part| match *store.sort_kind(part) {
+            SortKind::Datatype(datatype, _) => Some(datatype),
+            _ => None,
+        });
+        let newest_on_cycle = parts.into_iter().rfind(|&part| store.reachable_sorts([part]).contains(&sort));
+        newest_on_cycle.is_some_and(|part| store.is_inductive(part))
+    })
 }
 
 #[cfg(test)]
